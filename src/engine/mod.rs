@@ -1,0 +1,12 @@
+//! The one interface that commands see, and the catalog that resolves names.
+
+mod builtin;
+mod interface;
+mod typed;
+
+pub use builtin::{Builtin, Method, RHOJ_FAMILY};
+pub use interface::{
+    About, Engine, EngineKind, Evaluation, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
+    Stepper, Stepwise, evaluate,
+};
+pub use typed::{Converter, notations as rhoj_notations};

@@ -1,0 +1,45 @@
+//! Every limit, in one place. `docs/command-line.md` lists them for users.
+
+use crate::syntax::Diagnostic;
+
+/// Bytes in one program or rule file.
+pub const SOURCE_BYTES: usize = 32 << 20;
+/// Levels of parentheses, λ, `let` and other forms around any point of a program.
+pub const NESTING: usize = 100_000;
+/// Arguments in one application, or operands in one chain of operators.
+pub const ARGUMENTS: usize = 1_000_000;
+/// Tokens in one entry of a rule file. This bounds the depth of every pattern.
+pub const ENTRY_TOKENS: usize = 1_000;
+/// Non-terminals in one grammar.
+pub const SORTS: usize = 31;
+/// Calls of a rule file's functions and equations within one step, before the allowance below.
+pub const CALLS: u64 = 1_000_000;
+/// Further calls allowed for each node of the program and each step already taken.
+pub const CALLS_PER_NODE: u64 = 20;
+/// Steps of a trace, and of each program in a check, unless `--fuel` says otherwise.
+pub const TRACE_FUEL: u64 = 1_000;
+/// Steps of an evaluation, unless `--fuel` says otherwise.
+pub const EVAL_FUEL: u64 = 20_000_000;
+
+/// The error for a result that does not fit in an integer.
+pub fn overflow() -> Diagnostic {
+    Diagnostic::new("integer overflow").note("the limit of integers is −2⁶³ to 2⁶³ − 1")
+}
+
+/// Writes a number with commas between thousands.
+pub fn thousands(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// Writes a count with its noun: `1 step`, `1,000 steps`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", thousands(count), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,82 @@
+//! Constructors, identified by how they are written.
+
+use super::interner::Interner;
+use std::fmt;
+use std::sync::LazyLock;
+
+/// A constructor of trees. Two languages that write `_ + _` share the form, which is what lets one
+/// program run on both.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Form(u16);
+
+macro_rules! known_forms {
+    ($($constant:ident = $outline:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Known { $($constant),* }
+        impl Form { $(pub const $constant: Self = Self(Known::$constant as u16);)* }
+        static OUTLINES: LazyLock<Interner> = LazyLock::new(|| Interner::new(&[$($outline),*]));
+    };
+}
+
+known_forms! {
+    // Data without notation. No outline of a declared form holds a `#`.
+    INTEGER = "#integer",
+    NAME = "#name",
+    LOCATION = "#location",
+    MAP = "#map",
+    STATIC_CLOSURE = "#static",
+    // Marks for the printer.
+    REDEX = "#redex",
+    CONTRACTUM = "#contractum",
+    LABEL = "#label",
+    // λρ̂J.
+    GROUP = "( _ )",
+    APPLY = "_ _",
+    LAMBDA = "λ _ . _",
+    J = "J",
+    LET = "let _ = _ in _",
+    SUCC = "SUCC",
+    INDEX = "_ [ _ ]",
+    ANGLES = "⟨ _ ⟩",
+    CORNERS = "⌜ _ ⌝",
+    COMPOSE = "_ ∘ _",
+    PAIR = "( _ , _ )",
+    CONS = "_ · _",
+    EMPTY = "∅",
+    HOLE = "□",
+    BULLET = "•",
+    ANGLES2 = "⟨ _ , _ ⟩",
+    ANGLES3 = "⟨ _ , _ , _ ⟩",
+    ANGLES4 = "⟨ _ , _ , _ , _ ⟩",
+    // What rule files can compute.
+    ARITHMETIC = "{ _ }",
+    ADD = "_ + _",
+    SUBTRACT = "_ - _",
+    MULTIPLY = "_ * _",
+    DIVIDE = "_ / _",
+    REMAINDER = "_ % _",
+    LOOK_UP = "_ { _ }",
+    UPDATE = "_ { _ ↦ _ }",
+    STATIC_LAMBDA = "λ̄ _ . _",
+    STATIC_APPLY = "_ @ _",
+}
+
+impl Form {
+    /// The form with this outline: tokens and `_` for each part, with spaces between. There is
+    /// room for 65,536 forms in one process.
+    pub(super) fn new(outline: &str) -> Option<Self> {
+        OUTLINES.number(outline).try_into().ok().map(Self)
+    }
+
+    /// A small number, for tables.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl fmt::Debug for Form {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(OUTLINES.text(self.0.into()))
+    }
+}

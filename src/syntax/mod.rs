@@ -1,0 +1,34 @@
+//! Text to trees and back, for λρ̂J and for every language that a rule file declares.
+//!
+//! There is one reader and one printer. Both follow a table of [`Notations`], so all languages
+//! share their spellings, limits and errors.
+
+mod diagnostic;
+mod form;
+mod grammar;
+mod interner;
+mod language;
+mod lexer;
+mod name;
+mod notation;
+mod parser;
+mod pattern;
+mod printer;
+mod source;
+pub mod spelling;
+mod term;
+mod tree;
+
+pub use diagnostic::{Diagnostic, Result, nearest};
+pub use form::Form;
+pub use grammar::{Grammar, Kind, Sort, Sorts};
+pub use language::{Language, Scope, Sugar};
+pub use lexer::{Token, TokenKind, tokens};
+pub use name::Name;
+pub use notation::{Associativity, Item, Notation, Notations, Part, level};
+pub use parser::{Phrase, Shape, parse};
+pub use pattern::{Bindings, Pattern, Variable};
+pub use printer::{Layout, Mark, Printed, print};
+pub use source::{Place, Source, Span};
+pub use term::Term;
+pub use tree::{Map, Tree, View};

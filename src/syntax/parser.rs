@@ -1,0 +1,249 @@
+//! Tokens to phrases, by precedence, following a table of notations.
+
+use super::{
+    Diagnostic, Form, Item, Name, Notation, Notations, Result, Source, Span, Token, TokenKind,
+    level,
+};
+use crate::limits::{self, thousands};
+use crate::shared::deep;
+use smallvec::{SmallVec, smallvec};
+
+/// A tree that knows where each of its parts was written.
+#[derive(Debug)]
+pub struct Phrase {
+    pub span: Span,
+    pub shape: Shape,
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    Number(i64),
+    Word(Name),
+    Node(Form, Vec<Phrase>),
+}
+
+impl Drop for Phrase {
+    fn drop(&mut self) {
+        if let Shape::Node(_, children) = &mut self.shape {
+            deep(|| children.clear());
+        }
+    }
+}
+
+/// Reads all of `tokens` as one phrase. `end` is where to point if there are none.
+pub fn parse(source: &Source, tokens: &[Token], end: u32, notations: &Notations) -> Result<Phrase> {
+    let end = tokens.last().map_or(end, |token| token.span.end);
+    let mut parser = Parser { source, tokens, next: 0, end, notations, depth: 0 };
+    let phrase = parser.phrase(level::OPEN)?;
+    match parser.peek() {
+        None => Ok(phrase),
+        Some(token) => Err(parser.stray(token)),
+    }
+}
+
+type Candidates<'a> = SmallVec<[&'a Notation; 4]>;
+
+struct Parser<'a> {
+    source: &'a Source,
+    tokens: &'a [Token],
+    next: usize,
+    end: u32,
+    notations: &'a Notations,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Option<&'a Token> {
+        self.tokens.get(self.next)
+    }
+
+    /// The span of the next token, or the empty span at the end.
+    fn here(&self) -> Span {
+        self.peek().map_or(Span { start: self.end, end: self.end }, |token| token.span)
+    }
+
+    /// A phrase whose operators all have level `lowest` or above.
+    fn phrase(&mut self, lowest: u8) -> Result<Phrase> {
+        if self.depth > limits::NESTING {
+            let title = format!("this passes the nesting limit of {}", thousands(limits::NESTING));
+            return Err(self.source.error(self.here(), title));
+        }
+        self.depth += 1;
+        let phrase = deep(|| self.chain(lowest));
+        self.depth -= 1;
+        phrase
+    }
+
+    /// An operand, and the operators and arguments that follow it.
+    fn chain(&mut self, lowest: u8) -> Result<Phrase> {
+        let start = self.here();
+        let (mut left, mut left_level) = self.operand()?;
+        for count in 0.. {
+            let candidates = self.continuations();
+            let Some(&first) = candidates.first().filter(|first| first.level >= lowest) else {
+                break;
+            };
+            if count == limits::ARGUMENTS {
+                let limit = thousands(limits::ARGUMENTS);
+                let title =
+                    format!("this passes the limit of {limit} arguments in one application");
+                return Err(self.source.error(self.here(), title));
+            }
+            if left_level == first.level && left_level < self.notations.slot_level(first, 0) {
+                let title = format!("`{}` does not associate", self.source.slice(self.here()));
+                return Err(self.source.error(self.here(), title).hint("add parentheses"));
+            }
+            (left, left_level) = self.complete(candidates, vec![left], start)?;
+        }
+        Ok(left)
+    }
+
+    /// The notations that could take what was just read as their first child.
+    fn continuations(&self) -> Candidates<'a> {
+        let Some(token) = self.peek() else { return smallvec![] };
+        let touches = self.tokens[..self.next].last().is_some_and(|last| token.touches(last));
+        let following = token.name().map_or(&[][..], |name| self.notations.following(name)).iter();
+        let infix: Candidates =
+            following.map(|n| &**n).filter(|n| touches || !n.is_subscript()).collect();
+        let starts_operand = match token.kind {
+            TokenKind::Number(_) => true,
+            TokenKind::Word(word) if !self.notations.has_token(word) => true,
+            TokenKind::Word(name) | TokenKind::Symbol(name) => {
+                !self.notations.leading(name).is_empty()
+            }
+        };
+        match self.notations.get(Form::APPLY) {
+            Some(application) if infix.is_empty() && starts_operand => smallvec![application],
+            _ => infix,
+        }
+    }
+
+    fn operand(&mut self) -> Result<(Phrase, u8)> {
+        let span = self.here();
+        let shape = match self.peek().map(|token| token.kind) {
+            Some(TokenKind::Number(n)) => Shape::Number(n),
+            Some(TokenKind::Word(word)) if !self.notations.has_token(word) => Shape::Word(word),
+            Some(TokenKind::Word(name) | TokenKind::Symbol(name))
+                if !self.notations.leading(name).is_empty() =>
+            {
+                let candidates = self.notations.leading(name).iter().map(|n| &**n).collect();
+                return self.complete(candidates, Vec::new(), span);
+            }
+            _ => return Err(self.expected("a term")),
+        };
+        self.next += 1;
+        Ok((Phrase { span, shape }, level::ATOM))
+    }
+
+    /// Reads the rest of one of the `candidates`, which agree on everything read so far.
+    fn complete(
+        &mut self,
+        mut candidates: Candidates<'a>,
+        mut children: Vec<Phrase>,
+        start: Span,
+    ) -> Result<(Phrase, u8)> {
+        let mut index = children.len();
+        let notation = loop {
+            let next = self.peek().and_then(Token::name);
+            let takes_next =
+                |n: &Notation| next.is_some() && n.items.get(index).and_then(Item::token) == next;
+            let takes_child = |n: &Notation| n.items.get(index).is_some_and(Item::is_slot);
+            if candidates.iter().any(|n| takes_next(n)) {
+                candidates.retain(|n| takes_next(n));
+                self.next += 1;
+            } else if let Some(&notation) = candidates.iter().find(|n| takes_child(n)) {
+                candidates.retain(|n| takes_child(n));
+                children.push(self.child(notation, index, children.len())?);
+            } else if let Some(&finished) = candidates.iter().find(|n| n.items.len() == index) {
+                break finished;
+            } else {
+                return Err(self.unfinished(&candidates, index, start));
+            }
+            index += 1;
+        };
+        if let Some(inner) = (notation.form == Form::GROUP).then(|| children.pop()).flatten() {
+            return Ok((inner, level::ATOM));
+        }
+        children.shrink_to_fit();
+        let span = self.tokens[..self.next].last().map_or(start, |last| start.to(last.span));
+        Ok((Phrase { span, shape: Shape::Node(notation.form, children) }, notation.level))
+    }
+
+    fn child(&mut self, notation: &Notation, index: usize, position: usize) -> Result<Phrase> {
+        if notation.is_binder(position) && index > 0 {
+            let span = self.here();
+            let word = self.peek().and_then(Token::word);
+            let Some(name) = word.filter(|word| !self.notations.has_token(*word)) else {
+                let error = self.expected("a name");
+                return Err(match word {
+                    Some(word) => error.hint(format!("`{word}` is reserved; choose another name")),
+                    None => error.hint(format!("this form is written `{notation}`")),
+                });
+            };
+            self.next += 1;
+            return Ok(Phrase { span, shape: Shape::Word(name) });
+        }
+        let (outer, lowest) = (self.notations, self.notations.slot_level(notation, index));
+        if notation.form == Form::ARITHMETIC {
+            self.notations = Notations::arithmetic();
+        }
+        let child = self.phrase(lowest);
+        self.notations = outer;
+        child
+    }
+
+    fn found(&self) -> String {
+        let text = self.source.slice(self.here());
+        match text.chars().next() {
+            None => "nothing more".to_owned(),
+            Some(first) if first.is_control() => {
+                format!("the character U+{:04X}", u32::from(first))
+            }
+            Some(_) => format!("`{}`", &text[..text.floor_char_boundary(40)]),
+        }
+    }
+
+    fn expected(&self, what: &str) -> Diagnostic {
+        let title = format!("expected {what}, found {}", self.found());
+        self.source.error(self.here(), title).label(format!("expected {what}"))
+    }
+
+    fn unfinished(&self, candidates: &[&Notation], index: usize, start: Span) -> Diagnostic {
+        let mut tokens: Vec<Name> =
+            candidates.iter().filter_map(|n| n.items.get(index)?.token()).collect();
+        tokens.sort_by_key(Name::to_string);
+        tokens.dedup();
+        let list = |items: Vec<String>| items.join(" or ");
+        let error = self.expected(&list(tokens.iter().map(|token| format!("`{token}`")).collect()));
+        let closes =
+            |name: Name| super::spelling::BRACKETS.iter().any(|(_, closer)| name.is(closer));
+        let next = self.peek().and_then(Token::name);
+        let is_miscounted = next.is_some_and(|next| {
+            tokens
+                .iter()
+                .any(|token| (token.is(",") && closes(next)) || (closes(*token) && next.is(",")))
+        });
+        let written = list(candidates.iter().map(|n| format!("`{n}`")).collect());
+        let (_, line, column) = self.source.position(start);
+        match candidates {
+            [first, ..] if first.form == Form::GROUP && !is_miscounted => {
+                error.hint(format!("the `(` at line {line}, column {column} is not closed"))
+            }
+            _ if is_miscounted => error.hint(format!("wrong number of arguments: write {written}")),
+            _ => error.hint(format!("this form is written {written}")),
+        }
+    }
+
+    /// A token after a complete phrase.
+    fn stray(&self, token: &Token) -> Diagnostic {
+        let error = self.source.error(token.span, format!("unexpected {}", self.found()));
+        let owner =
+            self.notations.iter().find(|n| n.items.iter().any(|item| item.token() == token.name()));
+        match owner {
+            Some(owner) if owner.form == Form::GROUP => error.label("no `(` is open here"),
+            Some(owner) => error.hint(format!("{} belongs in `{owner}`", self.found())),
+            None if token.is("→") || token.name() == Some(Name::DOT) => error,
+            None => error.label("not part of this language"),
+        }
+    }
+}
