@@ -9,7 +9,7 @@ use crate::machine::{Configuration, Transition, fast::Evaluator};
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Rule, Stuck, contract, decompose, plug, refocus,
 };
-use crate::syntax::{Form, Language, Name, Term, Tree, View};
+use crate::syntax::{Form, Language, Term, Tree, View};
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.
 pub const RHOJ_FAMILY: u64 = 0;
@@ -88,7 +88,8 @@ impl Builtin {
             kind: if is_machine { EngineKind::Machine } else { EngineKind::Calculus },
             language: Language::rhoj().clone(),
             notations: typed::notations(),
-            shared: vec![(typed::SUBSTITUTION, Name::new("s0")), (typed::DUMP, Name::new("D1"))],
+            shared: typed::shared(),
+            layers: 2,
             rules: rules.collect(),
             family: Some(RHOJ_FAMILY),
         };

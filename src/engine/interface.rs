@@ -30,6 +30,8 @@ pub struct About {
     pub notations: Notations,
     /// The sorts whose members get names in a trace, each with its first name.
     pub shared: Vec<(Sort, Name)>,
+    /// How many contexts a calculus has. Any further parts of its [`State`] are state, such as a store.
+    pub layers: usize,
     pub rules: Vec<RuleInfo>,
     /// Engines of one family contract the same redexes in the same contexts, by the same rules.
     pub family: Option<u64>,
@@ -77,6 +79,11 @@ impl Snapshot {
             Self::Typed(decomposition) => converter.decomposition(decomposition),
             Self::Trees(trees) => trees.clone(),
         }
+    }
+
+    /// The value or the redex.
+    pub fn focus(&self, converter: &mut Converter) -> Tree {
+        self.trees(converter).into_iter().next().unwrap_or_default()
     }
 
     /// Whether the two are equal, in time linear in their shared size.

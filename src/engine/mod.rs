@@ -9,4 +9,4 @@ pub use interface::{
     About, Engine, EngineKind, Evaluation, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
     Stepper, Stepwise, evaluate,
 };
-pub use typed::{Converter, notations as rhoj_notations};
+pub use typed::{Converter, notations as rhoj_notations, shared as rhoj_shared};

@@ -3,11 +3,16 @@
 use crate::machine::Configuration;
 use crate::reduction::{Closure, ControlContext, Decomposition, Dump, Substitution, Value};
 use crate::shared::{Shared, deep};
-use crate::syntax::{Associativity, Form, Language, Notation, Notations, Sort, Term, Tree};
+use crate::syntax::{Associativity, Form, Language, Name, Notation, Notations, Sort, Term, Tree};
 use rustc_hash::FxHashMap;
 
-pub const SUBSTITUTION: Sort = Sort(3);
-pub const DUMP: Sort = Sort(4);
+const SUBSTITUTION: Sort = Sort(3);
+const DUMP: Sort = Sort(4);
+
+/// The sorts that get names in a trace, each with its first name.
+pub fn shared() -> Vec<(Sort, Name)> {
+    vec![(SUBSTITUTION, Name::new("s0")), (DUMP, Name::new("D1"))]
+}
 
 /// The notations of §6.3.
 pub fn notations() -> Notations {

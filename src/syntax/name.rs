@@ -44,6 +44,14 @@ impl Name {
         Self { index, ..self }
     }
 
+    /// `s1` after `s0`, `s2` after `s1`, and so on.
+    pub(crate) fn successor(self) -> Self {
+        match self.index {
+            0 => Self::new(self.stem().trim_end_matches('0')).numbered(1),
+            index => self.numbered(index + 1),
+        }
+    }
+
     /// A name like this one that no program contains.
     pub(crate) fn hidden(self, index: u32) -> Self {
         self.numbered(HIDDEN.saturating_add(index))

@@ -20,6 +20,11 @@ impl Layout {
         Self { width, ascii: false }
     }
 
+    /// The layout of what stands after a margin.
+    pub fn narrowed(self, margin: usize) -> Self {
+        Self { width: self.width.saturating_sub(margin).max(10), ..self }
+    }
+
     /// `text` in this layout's alphabet.
     pub fn spell(self, text: &str) -> String {
         if self.ascii { spelling::ascii(text) } else { text.to_owned() }

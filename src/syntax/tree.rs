@@ -179,6 +179,16 @@ impl Tree {
         )
     }
 
+    /// The position of the child `□`, if this is a frame.
+    pub fn hole(&self) -> Option<usize> {
+        self.children().iter().position(|child| child.form() == Form::HOLE)
+    }
+
+    /// This frame with `inner` in its hole. It has no sorts.
+    pub fn fill(&self, inner: Self) -> Self {
+        self.with_child(self.hole().unwrap_or_default(), inner)
+    }
+
     /// Every subtree, parents first and left to right. A shared one comes once for each use.
     pub fn subtrees(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];

@@ -1,0 +1,58 @@
+//! The command line: one file for each command, and all terminal and file handling.
+
+mod eval;
+mod input;
+mod list;
+mod load;
+mod output;
+mod progress;
+mod trace;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use output::{Exit, Failure, Output};
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Start with:
+  rhoj trace -e 'succ ((λx. succ (J succ x)) 5)'
+
+Exit codes: 0 a value or a passed check; 1 a failed check or a distinguishing context; \
+2 bad usage, bad input or a limit; 3 stuck; 4 out of fuel.";
+
+/// A workbench for reduction semantics: trace, check and extend the λρ̂J-calculus
+#[derive(Parser)]
+#[command(name = "rhoj", version, after_help = AFTER_HELP, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print every step of a program
+    Trace(trace::Arguments),
+    /// Print the value of a program
+    Eval(eval::Arguments),
+    /// List the engines and translations
+    List(list::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+pub fn main() -> ExitCode {
+    let output = &mut Output::new();
+    let result = match Arguments::parse().command {
+        Command::Trace(arguments) => trace::run(&arguments, output),
+        Command::Eval(arguments) => eval::run(&arguments, output),
+        Command::List(arguments) => list::run(&arguments, output),
+        Command::Completions { shell } => completions(shell, output),
+    };
+    output.finish(result).into()
+}
+
+fn completions(shell: clap_complete::Shell, output: &mut Output) -> Result<Exit, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "rhoj", &mut script);
+    output.write(&String::from_utf8_lossy(&script))?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,127 @@
+//! `rhoj trace`
+
+use super::output::{Exit, Failure, LayoutArguments, Output};
+use super::{input, load, progress::Progress};
+use rhoj::engine::{About, Engine, Evaluation};
+use rhoj::limits;
+use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions, json, text::Text};
+use rhoj::syntax::{Diagnostic, Result};
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    /// One record for each step, then the result
+    Json,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    program: input::Program,
+    /// A name from `rhoj list`, or a rule file
+    #[arg(long, value_name = "ENGINE", default_value = "reduce")]
+    with: String,
+    /// Give up after this many steps
+    #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
+    fuel: u64,
+    /// How to print the trace
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Show only the steps of these rules, such as `J,BetaPC`
+    #[arg(long, visible_alias = "rule", value_name = "RULES", value_delimiter = ',')]
+    rules: Vec<String>,
+    /// Show only these steps: `7`, `3..9`, `3..` or `..9`, with both ends included
+    #[arg(long, value_name = "RANGE", value_parser = range)]
+    steps: Option<RangeInclusive<u64>>,
+    #[command(flatten)]
+    layout: LayoutArguments,
+    /// Show the control context and the dump apart, after each step
+    #[arg(long)]
+    contexts: bool,
+    /// Write substitutions and dumps out, in place of their names
+    #[arg(long)]
+    inline: bool,
+}
+
+pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Exit, Failure> {
+    let engine = &*traceable(load::engine(&arguments.with)?, output)?;
+    let about = engine.about();
+    let program = arguments.program.read(&about.language)?;
+    let selection = Selection {
+        steps: arguments.steps.clone().unwrap_or(Selection::ALL.steps),
+        rules: arguments.rules.iter().map(|name| rule(about, name)).collect::<Result<_>>()?,
+    };
+    let options = TraceOptions {
+        layout: arguments.layout.layout(),
+        colour: output.colour,
+        contexts: arguments.contexts,
+        inline: arguments.inline,
+    };
+    let mut format: Box<dyn TraceFormat> = match arguments.format {
+        Format::Text => Box::new(Text::new(about, options)),
+        Format::Json => Box::new(json::Lines::new(engine, options)),
+    };
+    let trace = Trace::new(engine, &program, arguments.fuel, selection)?;
+    let evaluation =
+        stream(trace, &mut *format, &Progress::steps(about, arguments.fuel), output, || false)?;
+    Ok(evaluation.map_or(Exit::Success, |end| output.conclude(engine, &end, options.layout)))
+}
+
+/// `fast` shows no steps, so `refocus`, which takes the same ones, stands in for it.
+pub fn traceable(engine: Box<dyn Engine>, output: &mut Output) -> Result<Box<dyn Engine>> {
+    if engine.about().name != "fast" {
+        return Ok(engine);
+    }
+    output.aside("note: fast shows no steps, so this is the trace of refocus");
+    load::engine("refocus")
+}
+
+/// Writes a trace as it runs, until it ends or `is_cancelled`.
+pub fn stream(
+    mut trace: Trace,
+    format: &mut dyn TraceFormat,
+    progress: &Progress,
+    output: &mut Output,
+    is_cancelled: impl Fn() -> bool,
+) -> std::result::Result<Option<Evaluation>, Failure> {
+    let (mut flushed, mut evaluation) = (Instant::now(), None);
+    for number in (0..).take_while(|_| !is_cancelled()) {
+        match trace.advance() {
+            Event::Shown(step) => progress.aside(|| output.write(&format.step(step)))?,
+            Event::Skipped => {}
+            Event::End(end) => {
+                evaluation = Some(end);
+                break;
+            }
+        }
+        if flushed.elapsed() > Duration::from_millis(100) {
+            output.flush()?;
+            progress.set(number);
+            flushed = Instant::now();
+        }
+    }
+    progress.clear();
+    output.write(&format.end(evaluation.as_ref()))?;
+    Ok(evaluation)
+}
+
+fn rule(about: &About, name: &str) -> Result<usize> {
+    let names: Vec<&str> = about.rules.iter().map(|rule| rule.name.as_str()).collect();
+    names.iter().position(|known| *known == name).ok_or_else(|| {
+        let error = Diagnostic::new(format!("{} has no rule `{name}`", about.name));
+        error.suggest(name, &names, &format!("its rules are {}", names.join(", ")))
+    })
+}
+
+fn range(text: &str) -> std::result::Result<RangeInclusive<u64>, String> {
+    let (first, last) =
+        text.split_once("..").or_else(|| text.split_once('-')).unwrap_or((text, text));
+    let bound = |text: &str, default| match text.trim_start_matches('=') {
+        "" => Ok(default),
+        digits => digits.parse().map_err(|_| "write a range of steps, such as 3..9".to_owned()),
+    };
+    let range = bound(first, 0)?..=bound(last, u64::MAX)?;
+    if range.is_empty() { Err("the range ends before it starts".to_owned()) } else { Ok(range) }
+}

@@ -1,0 +1,79 @@
+//! Results and traces as JSON.
+
+use super::{Names, Step, TraceFormat, TraceOptions, standalone};
+use crate::engine::{Converter, Engine, Evaluation, Outcome};
+use crate::syntax::{Layout, Tree, print};
+use serde_json::{Map, Value, json};
+
+/// The record of `eval`, which also ends a trace. A run that passed a limit has none.
+pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> Option<Value> {
+    let show = |tree: &Tree| {
+        standalone(tree, engine.about(), Layout { ascii: layout.ascii, ..Layout::FLAT })
+    };
+    let (steps, converter) = (evaluation.steps, &mut Converter::default());
+    Some(match &evaluation.outcome {
+        Outcome::Value(value) => {
+            json!({"outcome": "value", "value": show(&value.focus(converter)), "steps": steps})
+        }
+        Outcome::Stuck(at) => {
+            let why = engine.explain(&at.trees(converter));
+            json!({"outcome": "stuck", "value": null, "steps": steps, "redex": show(&why.focus), "reason": why.reason})
+        }
+        Outcome::Fuel => json!({"outcome": "fuel", "value": null, "steps": steps}),
+        Outcome::Limit(_) | Outcome::Fault(_) => return None,
+    })
+}
+
+/// JSON Lines: one record for each step.
+pub struct Lines<'a> {
+    engine: &'a dyn Engine,
+    layout: Layout,
+    names: Names,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(engine: &'a dyn Engine, options: TraceOptions) -> Self {
+        let layout = Layout { ascii: options.layout.ascii, ..Layout::FLAT };
+        Self { engine, layout, names: options.names(engine.about()) }
+    }
+}
+
+impl TraceFormat for Lines<'_> {
+    fn step(&mut self, mut step: Step) -> String {
+        let about = self.engine.about();
+        let Some(rule) = step.rule.map(|rule| &about.rules[rule]) else { return String::new() };
+        let parts = step.state.parts.iter_mut().map(|(_, tree)| tree);
+        let definitions =
+            self.names.abbreviate(step.redex.iter_mut().chain(&mut step.closure).chain(parts));
+        let show = |tree: &Tree| Value::from(print(tree, &about.notations, self.layout).text);
+        let object = |parts: &[(String, Tree)]| {
+            parts
+                .iter()
+                .map(|(name, tree)| (self.layout.spell(name), show(tree)))
+                .collect::<Map<_, _>>()
+        };
+        let mut record = json!({"step": step.number, "rule": rule.name});
+        match (&step.redex, &step.closure, step.state.parts.split_first()) {
+            (Some(redex), Some(closure), Some(((_, contractum), contexts))) => {
+                record["redex"] = show(redex);
+                record["contractum"] = show(contractum);
+                record["contexts"] = object(contexts).into();
+                record["closure"] = show(closure);
+            }
+            _ => {
+                record["contraction"] = rule.contracts.into();
+                record["mode"] = step.state.heading.into();
+                record["configuration"] = object(&step.state.parts).into();
+            }
+        }
+        let names: Vec<_> =
+            definitions.into_iter().map(|new| (new.name.to_string(), new.body)).collect();
+        record["names"] = object(&names).into();
+        format!("{record}\n")
+    }
+
+    fn end(&mut self, end: Option<&Evaluation>) -> String {
+        let record = end.and_then(|end| evaluation(self.engine, end, self.layout));
+        record.map(|record| format!("{record}\n")).unwrap_or_default()
+    }
+}

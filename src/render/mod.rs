@@ -1,0 +1,11 @@
+//! Traces, results and rule files as text, JSON, LaTeX or HTML.
+
+pub mod json;
+mod names;
+mod result;
+pub mod text;
+mod trace;
+
+pub use names::{Definition, Names};
+pub use result::{failure, standalone};
+pub use trace::{Event, Selection, Step, Trace, TraceFormat, TraceOptions};
