@@ -1,0 +1,107 @@
+//! Each limit, at its bound and past it, and data that is very deep or very large.
+
+mod common;
+use common::{Run, piped, rhoj};
+use rhoj::limits::{ARGUMENTS, NESTING, SOURCE_BYTES};
+use rhoj::reduction::*;
+use rhoj::{Name, Term};
+
+const MILLION: usize = 1_000_000;
+/// The engines whose steps cost the same at any depth.
+const REFOCUSED: [&str; 3] = ["refocus", "machine", "fast"];
+
+fn eval(program: &str, engine: &str) -> Run {
+    piped(&["eval", "-", "--with", engine], program)
+}
+
+fn assert_refused(program: &str, limit: &str) {
+    let run = eval(program, "fast");
+    assert!(
+        run.code == 2 && run.stderr.contains(limit) && run.stderr.len() < 1000,
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn source_size() {
+    let padded = |bytes| format!("0 #{}", "x".repeat(bytes - 3));
+    assert_eq!(eval(&padded(SOURCE_BYTES), "fast").ok(), "0\n");
+    assert_refused(&padded(SOURCE_BYTES + 1), "source size limit of 32 MiB");
+}
+
+#[test]
+fn nesting() {
+    for (open, close) in [("(", ")"), ("λx. ", ""), ("let x = 0 in ", "")] {
+        let nested = |depth| format!("{}0{}", open.repeat(depth), close.repeat(depth));
+        for engine in REFOCUSED {
+            assert!(eval(&nested(NESTING), engine).ok().contains('0'));
+        }
+        assert_refused(&nested(NESTING + 1), "nesting limit of 100,000");
+    }
+}
+
+#[test]
+fn arguments() {
+    let applied = |count| format!("J succ{}", " 0".repeat(count - 1));
+    assert_eq!(eval(&applied(ARGUMENTS), "fast").ok(), "1\n");
+    assert_refused(&applied(ARGUMENTS + 1), "limit of 1,000,000 arguments");
+    let trace = piped(&["trace", "-", "--fuel", "2"], applied(100_000));
+    assert!(trace.code == 4 && trace.stdout.lines().all(|line| line.chars().count() <= 100));
+}
+
+#[test]
+fn integers() {
+    for engine in common::ENGINES {
+        assert_eq!(eval("succ 9223372036854775806", engine).ok(), "9223372036854775807\n");
+        let run = eval("succ 9223372036854775807", engine);
+        assert!(run.code == 2 && run.stderr.contains("integer overflow"), "{run:?}");
+    }
+    assert_refused("9223372036854775808", "too large");
+}
+
+#[test]
+fn data_a_million_deep_is_built_compared_printed_and_dropped() {
+    fn check<T: PartialEq + std::fmt::Display>(
+        start: impl Fn() -> T,
+        wrap: impl Fn(T) -> T,
+        mark: char,
+    ) {
+        let build = |depth| (0..depth).fold(start(), |inner, _| wrap(inner));
+        let deep = build(MILLION);
+        assert!(deep == build(MILLION) && deep != build(MILLION - 1));
+        assert!(deep.to_string().matches(mark).count() == MILLION);
+    }
+    let x = Name::new("x");
+    check(|| Dump::Empty, |dump| dump.push(ControlContext::Hole), '·');
+    check(|| Substitution::Empty, |s| s.bind(x, Value::Succ), '·');
+    check(|| Value::Succ, |v| Value::ProgramClosure(Dump::Empty, v.into()), '∘');
+}
+
+#[test]
+fn a_closure_a_million_deep_is_plugged_and_decomposed() {
+    let call = || ControlContext::Hole.operand_of(Closure::Succ);
+    let dump = (0..MILLION).fold(Dump::Empty, |dump, _| dump.push(call()));
+    let redex = Redex::J(Substitution::Empty);
+    let closure = plug(Closure::Term(Term::J, Substitution::Empty), call(), dump.clone());
+    assert!(decompose(closure) == Decomposition::Redex(redex, call(), dump));
+}
+
+#[test]
+fn a_run_a_million_calls_deep_ends() {
+    for engine in REFOCUSED {
+        assert_eq!(
+            rhoj(&["eval", "benches/workloads/deep-1m.lam", "--with", engine]).ok(),
+            "1000000\n"
+        );
+    }
+}
+
+#[test]
+fn a_value_that_is_exponential_as_a_tree_prints_in_linear_space() {
+    let program = format!("let f = λx. x in {}f", "let f = λx. f in ".repeat(200));
+    let printed = common::ENGINES.map(|engine| eval(&program, engine).ok());
+    assert!(printed.iter().all(|text| *text == printed[0] && text.len() < 200 * 60));
+    let inline = piped(&["trace", "-", "--inline", "--steps", "403.."], &program).ok();
+    assert!(inline.len() < 200 * 600, "{} bytes", inline.len());
+}
