@@ -165,10 +165,13 @@ fn most_generated_programs_run_long_and_jump() {
     };
     let long = share(&|run| run.len() >= 20);
     let jump = share(&|run| run.iter().any(|step| step.rule == Rule::BetaPC));
-    let re_enter = share(&|run| {
-        run.windows(2)
-            .any(|pair| pair[1].rule == Rule::BetaPC && depth(&pair[1].dump) > depth(&pair[0].dump))
-    });
+    let re_enters = |step: &Contraction| match decompose(plugged(step)) {
+        Decomposition::Redex(Redex::Application(Value::ProgramClosure(to, _), _), _, from) => {
+            depth(&to) > depth(&from)
+        }
+        _ => false,
+    };
+    let re_enter = share(&|run| run.iter().any(re_enters));
     assert!(
         long > 70 && jump > 50 && re_enter > 20,
         "{long}% long, {jump}% jump, {re_enter}% re-enter"
