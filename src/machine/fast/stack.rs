@@ -1,0 +1,77 @@
+//! The control context and the dump: contiguous until J captures them.
+
+use super::heap::{Collector, Heap};
+use super::word::{Address, NIL, Tag, Word};
+
+/// Recent frames in an array, on top of older ones in the heap.
+///
+/// A frame is a closure `c` for `C[c □]`, a value `v` for `C[□ v]`, or [`Stack::CALL`].
+#[derive(Default)]
+pub struct Stack {
+    frames: Vec<Word>,
+    /// The rest of the outermost control context that `frames` holds.
+    context: Address,
+    /// The dump around that.
+    dump: Address,
+}
+
+impl Stack {
+    /// The boundary between the control context of a call and that of its caller.
+    pub const CALL: Word = Word::pointer(Tag::Call, NIL);
+
+    #[inline]
+    pub fn push(&mut self, frame: Word) {
+        self.frames.push(frame);
+    }
+
+    /// The innermost frame that is not a boundary: `⟨v⟩` is `v`.
+    #[inline]
+    pub fn pop(&mut self, heap: &Heap) -> Option<Word> {
+        while let Some(frame) = self.frames.pop() {
+            if frame.tag() != Tag::Call {
+                return Some(frame);
+            }
+        }
+        while self.context == NIL {
+            if self.dump == NIL {
+                return None;
+            }
+            let call = heap[self.dump];
+            (self.context, self.dump) = (call.head.address(), call.next);
+        }
+        let frame = heap[self.context];
+        self.context = frame.next;
+        Some(frame.head)
+    }
+
+    /// Moves every frame to the heap, and gives the dump. No frame moves back, so this costs a
+    /// constant for each frame pushed.
+    #[inline]
+    pub fn capture(&mut self, heap: &mut Heap) -> Address {
+        for &frame in &self.frames {
+            if frame.tag() == Tag::Call {
+                self.dump = heap.link(frame.with_address(self.context), self.dump);
+                self.context = NIL;
+            } else {
+                self.context = heap.link(frame, self.context);
+            }
+        }
+        self.frames.clear();
+        self.dump
+    }
+
+    /// Becomes the empty control context in a captured dump.
+    #[inline]
+    pub fn restore(&mut self, dump: Address) {
+        self.frames.clear();
+        (self.context, self.dump) = (NIL, dump);
+    }
+
+    pub fn relocate(&mut self, collector: &mut Collector) {
+        for frame in &mut self.frames {
+            *frame = frame.with_address(collector.relocate(frame.address()));
+        }
+        self.context = collector.relocate(self.context);
+        self.dump = collector.relocate(self.dump);
+    }
+}
