@@ -16,6 +16,8 @@ pub const SORTS: usize = 31;
 pub const CALLS: u64 = 1_000_000;
 /// Further calls allowed for each node of the program and each step already taken.
 pub const CALLS_PER_NODE: u64 = 20;
+/// Transitions between two contractions of a machine that is checked in lock step.
+pub const SEARCH: u64 = 10_000_000;
 /// Steps of a trace, and of each program in a check, unless `--fuel` says otherwise.
 pub const TRACE_FUEL: u64 = 1_000;
 /// Steps of an evaluation, unless `--fuel` says otherwise.

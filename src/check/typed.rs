@@ -37,8 +37,7 @@ pub struct TypedPrograms {
 impl TypedPrograms {
     /// There are none unless the language has literals, λ and application.
     pub fn new(language: &Language) -> Option<Self> {
-        let is_free =
-            |name: &Name| !language.notations.has_token(*name) && !language.reserved.contains(name);
+        let is_free = |name: &Name| language.allows_name(*name);
         let binders: Vec<Name> = BINDERS.into_iter().map(Name::new).filter(is_free).collect();
         let x = *binders.first()?;
         language.accepts(&apply(lambda(x, Tree::name(x)), Tree::integer(0))).then(|| Self {

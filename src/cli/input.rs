@@ -46,6 +46,34 @@ pub fn program_file(path: &Path) -> Result<Source> {
     })
 }
 
+/// The paths, with the `.lam` files under each folder in its place, in order of name.
+pub fn program_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for path in paths {
+        let before = found.len();
+        let walk = path
+            .is_dir()
+            .then(|| walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name());
+        for entry in walk.into_iter().flatten() {
+            let entry =
+                entry.map_err(|error| unreadable(&path.to_string_lossy(), &error.into()))?;
+            let is_program =
+                entry.path().extension().is_some_and(|end| end.eq_ignore_ascii_case("lam"));
+            let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+            found.extend(
+                (is_program && !is_hidden && entry.file_type().is_file())
+                    .then(|| entry.into_path()),
+            );
+        }
+        if !path.is_dir() {
+            found.push(path.clone());
+        } else if found.len() == before {
+            return Err(Diagnostic::new(format!("{} holds no .lam file", path.display())));
+        }
+    }
+    Ok(found)
+}
+
 pub fn file(path: &Path) -> Result<Source> {
     decode(&path.to_string_lossy(), File::open(path))
 }

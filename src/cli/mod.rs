@@ -1,5 +1,6 @@
 //! The command line: one file for each command, and all terminal and file handling.
 
+mod check;
 mod eval;
 mod input;
 mod list;
@@ -33,6 +34,8 @@ enum Command {
     Trace(trace::Arguments),
     /// Print the value of a program
     Eval(eval::Arguments),
+    /// Run many programs on two engines, and compare them
+    Check(check::Arguments),
     /// List the engines and translations
     List(list::Arguments),
     /// Print a completion script for a shell
@@ -44,6 +47,7 @@ pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
+        Command::Check(arguments) => check::run(&arguments, output),
         Command::List(arguments) => list::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),
     };

@@ -11,6 +11,7 @@ use std::process::ExitCode;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
     Success = 0,
+    Failed = 1,
     BadInput = 2,
     Stuck = 3,
     Fuel = 4,
@@ -86,6 +87,14 @@ impl Output {
     pub fn write(&mut self, text: &str) -> Result<(), Failure> {
         self.stream.write_all(text.as_bytes())?;
         if self.is_terminal { self.flush() } else { Ok(()) }
+    }
+
+    /// Writes a report whose exit code holds even if nobody reads it.
+    pub fn verdict(&mut self, text: &str, exit: Exit) -> Result<Exit, Failure> {
+        match self.write(text) {
+            Ok(()) | Err(Failure::ClosedPipe) => Ok(exit),
+            Err(failure) => Err(failure),
+        }
     }
 
     pub fn line(&mut self, text: impl ToString) -> Result<(), Failure> {

@@ -90,8 +90,10 @@ impl Builtin {
             notations: typed::notations(),
             shared: typed::shared(),
             layers: 2,
+            contexts: vec!["C".to_owned(), "D".to_owned()],
             rules: rules.collect(),
             family: Some(RHOJ_FAMILY),
+            is_interpreted: false,
         };
         Self { method, about }
     }

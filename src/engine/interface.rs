@@ -32,9 +32,13 @@ pub struct About {
     pub shared: Vec<(Sort, Name)>,
     /// How many contexts a calculus has. Any further parts of its [`State`] are state, such as a store.
     pub layers: usize,
+    /// The names of those contexts and that state.
+    pub contexts: Vec<String>,
     pub rules: Vec<RuleInfo>,
     /// Engines of one family contract the same redexes in the same contexts, by the same rules.
     pub family: Option<u64>,
+    /// Whether it runs a rule file. A check of such an engine tries fewer programs by default.
+    pub is_interpreted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -126,18 +126,17 @@ impl Configuration {
     /// The decomposition of §6.3 that this configuration corresponds to. There is none while the
     /// machine searches for a redex.
     pub fn decomposition(&self) -> Option<Decomposition> {
-        Some(match self.clone() {
-            Self::Eval(Term::Variable(x), s, c, d) => {
-                Decomposition::Redex(Redex::Variable(x, s), c, d)
-            }
-            Self::Eval(Term::J, s, c, d) => Decomposition::Redex(Redex::J(s), c, d),
+        let (redex, c, d) = match self {
+            Self::Eval(Term::Variable(x), s, c, d) => (Redex::Variable(*x, s.clone()), c, d),
+            Self::Eval(Term::J, s, c, d) => (Redex::J(s.clone()), c, d),
             Self::Eval(Term::Application(t0, t1), s, c, d) => {
-                Decomposition::Redex(Redex::Propagation(t0, t1, s), c, d)
+                (Redex::Propagation(t0.clone(), t1.clone(), s.clone()), c, d)
             }
-            Self::Apply(v0, v1, c, d) => Decomposition::Redex(Redex::Application(v0, v1), c, d),
-            Self::Final(v) => Decomposition::Value(v),
+            Self::Apply(v0, v1, c, d) => (Redex::Application(v0.clone(), v1.clone()), c, d),
+            Self::Final(v) => return Some(Decomposition::Value(v.clone())),
             Self::Eval(..) | Self::Continue(..) | Self::Return(..) => return None,
-        })
+        };
+        Some(Decomposition::Redex(redex, c.clone(), d.clone()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Traces, results and rule files as text, JSON, LaTeX or HTML.
 
+pub mod check;
 pub mod json;
 mod names;
 mod result;

@@ -9,30 +9,39 @@ use std::fmt;
 
 /// A tree followed by the definitions of the names in it, one to a line unless the layout is flat.
 pub fn standalone(tree: &Tree, about: &About, layout: Layout) -> String {
-    with_definitions(tree, &about.notations, &about.shared, layout)
+    labelled(vec![(String::new(), tree.clone())], about, layout)
+}
+
+/// Trees under their labels, and then the definitions of the names in them.
+pub fn labelled(rows: Vec<(String, Tree)>, about: &About, layout: Layout) -> String {
+    with_definitions(rows, &about.notations, &about.shared, layout)
 }
 
 fn with_definitions(
-    tree: &Tree,
+    mut rows: Vec<(String, Tree)>,
     notations: &Notations,
     shared: &[(Sort, Name)],
     layout: Layout,
 ) -> String {
-    let mut tree = tree.clone();
-    let definitions = Names::new(shared).abbreviate([&mut tree]);
-    let mut text = print(&tree, notations, layout).text;
-    let is_flat = layout.width == Layout::FLAT.width;
+    let definitions = Names::new(shared).abbreviate(rows.iter_mut().map(|(_, tree)| tree));
+    let leads = if layout.width == Layout::FLAT.width {
+        [", ", " where ", ", "]
+    } else {
+        ["\n", "\n  where ", "\n        "]
+    };
+    let mut text = String::new();
+    let mut add = |lead: &str, label: &str, tree: &Tree| {
+        let label =
+            if label.is_empty() { String::new() } else { layout.spell(&format!("{label} = ")) };
+        let margin = lead.strip_prefix('\n').map_or(0, str::len) + label.chars().count();
+        let body = print(tree, notations, layout.narrowed(margin)).text;
+        text.extend([lead, &label, &body.replace('\n', &format!("\n{:margin$}", ""))]);
+    };
+    for (index, (label, tree)) in rows.iter().enumerate() {
+        add(if index == 0 { "" } else { leads[0] }, label, tree);
+    }
     for (index, definition) in definitions.iter().enumerate() {
-        let lead = match (is_flat, index) {
-            (true, 0) => " where ",
-            (true, _) => ", ",
-            (false, 0) => "\n  where ",
-            (false, _) => "\n        ",
-        };
-        let name = layout.spell(&format!("{} = ", definition.name));
-        let margin = 8 + name.chars().count();
-        let body = print(&definition.body, notations, layout.narrowed(margin)).text;
-        text.extend([lead, &name, &body.replace('\n', &format!("\n{:margin$}", ""))]);
+        add(leads[if index == 0 { 1 } else { 2 }], &definition.name.to_string(), &definition.body);
     }
     text
 }
@@ -75,8 +84,8 @@ macro_rules! display {
             fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
                 let tree: fn(&mut Converter, &Self) -> Tree = $tree;
                 let layout = formatter.width().map_or(Layout::FLAT, Layout::width);
-                let tree = tree(&mut Converter::default(), self);
-                formatter.write_str(&with_definitions(&tree, &rhoj_notations(), &rhoj_shared(), layout))
+                let rows = vec![(String::new(), tree(&mut Converter::default(), self))];
+                formatter.write_str(&with_definitions(rows, &rhoj_notations(), &rhoj_shared(), layout))
             }
         }
     )*};

@@ -92,6 +92,11 @@ impl Language {
         self.sugar.iter().find(|sugar| sugar.short.form() == Some(form))
     }
 
+    /// Whether a program can use `name` as a variable.
+    pub fn allows_name(&self, name: Name) -> bool {
+        !self.notations.has_token(name) && !self.reserved.contains(&name)
+    }
+
     /// Whether `program` is a program of this language without free variables.
     pub fn accepts(&self, program: &Tree) -> bool {
         self.import(program).sorts().contains(self.sort)

@@ -30,7 +30,8 @@ pub enum Term {
 
 impl Term {
     /// The term for a program of [`Language::rhoj`].
-    pub(crate) fn from_tree(tree: &Tree) -> Self {
+    #[doc(hidden)]
+    pub fn from_tree(tree: &Tree) -> Self {
         let term = |tree| Shared::new(deep(|| Self::from_tree(tree)));
         let lambda = |x: &Tree, body| Self::Lambda(x.as_name().unwrap_or(Name::SUCC), term(body));
         match tree.view() {

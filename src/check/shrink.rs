@@ -1,0 +1,87 @@
+//! Making a failing program smaller.
+
+use crate::syntax::{Form, Language, Name, Tree};
+
+/// Only this many subterms, nearest the root, are visited. This bounds the work on a huge program.
+const PLACES: usize = 300;
+/// The candidates that one shrinking may try, weighed by their nodes.
+const EFFORT: usize = 5_000_000;
+
+/// A subterm, the way to it and the variables bound around it.
+pub struct Place {
+    pub path: Vec<usize>,
+    pub scope: Vec<Name>,
+    pub tree: Tree,
+}
+
+/// The subterms of a program, level by level. The name after a λ is not one.
+pub fn places(language: &Language, program: &Tree) -> Vec<Place> {
+    let mut places = vec![Place { path: Vec::new(), scope: Vec::new(), tree: program.clone() }];
+    for next in 0..PLACES {
+        let Some(Place { path, scope, tree }) = places.get(next) else { break };
+        let Some(notation) = language.notations.get(tree.form()) else { continue };
+        let terms = tree.children().iter().enumerate().filter(|(at, _)| !notation.is_binder(*at));
+        let inner = terms.map(|(at, child)| {
+            let bound =
+                notation.binders_over(at).filter_map(|binder| tree.children()[binder].as_name());
+            let scope = scope.iter().copied().chain(bound).collect();
+            Place { path: [path, &[at][..]].concat(), scope, tree: child.clone() }
+        });
+        places.extend(inner.collect::<Vec<_>>());
+    }
+    places
+}
+
+pub fn replace(program: &Tree, path: &[usize], new: Tree) -> Tree {
+    match path.split_first() {
+        None => new,
+        Some((at, rest)) => program.with_child(*at, replace(&program.children()[*at], rest, new)),
+    }
+}
+
+/// Replaces subterms by smaller ones for as long as the program still `fails`.
+pub fn shrink(language: &Language, program: &Tree, fails: impl Fn(&Tree) -> bool) -> Tree {
+    let weight = |tree: &Tree| {
+        (
+            language.size(tree),
+            tree.subtrees().filter(|leaf| leaf.as_integer().is_some_and(|n| n != 0)).count(),
+        )
+    };
+    let (mut program, mut effort) = (language.import(program), 0);
+    loop {
+        let before = weight(&program);
+        let whole = &program;
+        let candidates = places(language, whole).into_iter().flat_map(|place| {
+            simpler(language, &place).into_iter().map(move |new| replace(whole, &place.path, new))
+        });
+        let mut affordable = candidates.take_while(|_| {
+            effort += before.0;
+            effort < EFFORT
+        });
+        match affordable.find(|new| weight(new) < before && language.accepts(new) && fails(new)) {
+            Some(smaller) => program = smaller,
+            None => return program,
+        }
+    }
+}
+
+/// What might stand in place of a subterm: a leaf, one of its own subterms, or its β-reduct.
+fn simpler(language: &Language, place: &Place) -> Vec<Tree> {
+    let variables = language.predefined.iter().chain(&place.scope).map(|name| Tree::name(*name));
+    let forms = language.grammar.alternatives(language.sort);
+    let constants =
+        forms.iter().filter(|form| form.variables().next().is_none()).map(|form| form.to_tree());
+    let inner = places(language, &place.tree).into_iter().skip(1).map(|inner| inner.tree);
+    let mut simpler: Vec<Tree> =
+        [Tree::integer(0)].into_iter().chain(constants).chain(variables).chain(inner).collect();
+    if let (Form::APPLY, [operator, operand]) = (place.tree.form(), place.tree.children())
+        && let (Form::LAMBDA, [x, body]) = (operator.form(), operator.children())
+    {
+        let uses = places(language, body).into_iter().filter(|leaf| leaf.tree == *x);
+        let free = uses.filter(|leaf| x.as_name().is_some_and(|x| !leaf.scope.contains(&x)));
+        simpler.push(
+            free.fold(body.clone(), |body, leaf| replace(&body, &leaf.path, operand.clone())),
+        );
+    }
+    simpler
+}

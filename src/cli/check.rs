@@ -1,0 +1,93 @@
+//! `rhoj check`
+
+use super::output::{Exit, Failure, Format, LayoutArguments, Output};
+use super::{input, load, progress::Progress};
+use rhoj::check::{Case, Check, Pair, Shard, Verdict};
+use rhoj::limits;
+use rhoj::render::check::{json, quoted, text};
+use rhoj::syntax::Source;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Programs, or folders of .lam programs. A line `# expect: 7` in one is checked too
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::AnyPath)]
+    files: Vec<PathBuf>,
+    /// A program itself
+    #[arg(short = 'e', long = "expression", value_name = "TERM", allow_hyphen_values = true)]
+    terms: Vec<String>,
+    /// The engine to test [default: reduce]
+    #[arg(long, value_name = "ENGINE")]
+    with: Option<String>,
+    /// The engine to compare it with [default: machine]
+    #[arg(long, value_name = "ENGINE")]
+    against: Option<String>,
+    /// Try every closed program of at most this many nodes
+    #[arg(long, value_name = "N")]
+    size: Option<usize>,
+    /// Try this many larger programs
+    #[arg(long, value_name = "N")]
+    random: Option<u64>,
+    /// Choose another series of random programs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Give up on a program after this many steps
+    #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
+    fuel: u64,
+    /// Take only the Ith of N even shares of the programs, counting from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
+    shard: Shard,
+    #[command(flatten)]
+    threads: super::progress::Threads,
+    /// How to print the report
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    layout: LayoutArguments,
+}
+
+pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
+    let left = load::engine(arguments.with.as_deref().unwrap_or("reduce"))?;
+    let right = load::engine(arguments.against.as_deref().unwrap_or("machine"))?;
+    let pair = Pair::new([&*left, &*right], None, arguments.fuel);
+
+    let mut cases = Vec::new();
+    for path in input::program_paths(&arguments.files)? {
+        cases.push(Case::read(&pair, &input::program_file(&path)?)?);
+    }
+    for term in &arguments.terms {
+        cases.push(Case::read(&pair, &Source::new("<expression>", term)?)?);
+    }
+    let check = Check::new(
+        &pair,
+        cases,
+        (arguments.size, arguments.random),
+        arguments.seed,
+        arguments.shard,
+    )?;
+    arguments.threads.start()?;
+    let progress = Progress::programs(check.length());
+    let report = check.run(&|count| progress.add(count));
+    progress.clear();
+
+    let flags = [("with", &arguments.with), ("against", &arguments.against)];
+    let given = flags
+        .iter()
+        .filter_map(|(flag, name)| Some(format!(" --{flag} {}", quoted(name.as_ref()?))));
+    let command = format!("rhoj check{}", given.collect::<String>());
+    let exit = if report.verdict() == Verdict::Agree { Exit::Success } else { Exit::Failed };
+    let text = match arguments.format {
+        Format::Text => text(&pair, &report, &command, arguments.layout.layout()),
+        Format::Json => format!("{}\n", json(&pair, &report, &command)),
+    };
+    output.verdict(&text, exit)
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    match numbers {
+        Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
+        _ => Err("write I/N with I from 1 to N, such as 1/4"),
+    }
+}

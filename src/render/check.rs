@@ -1,0 +1,292 @@
+//! The report of a check, as text and as JSON.
+
+use super::{failure, standalone, text::pad};
+use crate::check::{Comparison, Counterexample, Pair, Report, Shard, Side, Verdict};
+use crate::engine::{Converter, Engine, Outcome};
+use crate::limits::{self, counted, thousands};
+use crate::syntax::{Layout, Tree, print};
+use serde_json::{Map, Value, json};
+use unicode_width::UnicodeWidthStr;
+
+/// The rules of one side, with their uses.
+fn fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<(&'a str, u64)> {
+    let names = pair.abouts()[side].rules.iter().map(|rule| rule.name.as_str());
+    names.zip(report.tally.fired[side].iter().copied()).collect()
+}
+
+fn never_fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<&'a str> {
+    fired(pair, report, side)
+        .into_iter()
+        .filter(|(_, uses)| *uses == 0)
+        .map(|(name, _)| name)
+        .collect()
+}
+
+fn outcomes(report: &Report) -> [(&'static str, u64); 4] {
+    let tally = &report.tally;
+    [("value", tally.value), ("stuck", tally.stuck), ("fuel", tally.fuel), ("limit", tally.limit)]
+}
+
+/// A word as a POSIX shell needs it.
+pub fn quoted(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
+/// The command that shows the failure again. `command` names the two sides as the user did.
+fn reproduction(pair: &Pair, found: &Counterexample, command: &str) -> String {
+    let fuel = if pair.fuel == limits::TRACE_FUEL {
+        String::new()
+    } else {
+        format!(" --fuel {}", pair.fuel)
+    };
+    match found.file.as_ref().filter(|file| found.expected.is_some() && !file.starts_with('<')) {
+        Some(file) => format!("{command}{fuel} {}", quoted(file)),
+        None => {
+            let expect = found.expected.iter().map(|answer| format!("# expect: {answer}\n"));
+            let program = expect.chain([pair.language.show(&found.program)]).collect::<String>();
+            format!("{command}{fuel} -e {}", quoted(&program))
+        }
+    }
+}
+
+/// Where one side stands, in lines.
+fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
+    let (about, converter) = (engine.about(), &mut Converter::default());
+    let parts = |trees: Vec<Tree>| {
+        let names = std::iter::once("redex").chain(about.contexts.iter().map(String::as_str));
+        super::result::labelled(names.map(str::to_owned).zip(trees).collect(), about, layout)
+    };
+    let end = match side {
+        Side::Contracts(rule, at) => {
+            return format!(
+                "goes on by {}\n{}",
+                about.rules[*rule].name,
+                parts(at.trees(converter))
+            );
+        }
+        Side::Ends(end) => end,
+    };
+    let steps = counted(end.steps, "step");
+    match &end.outcome {
+        Outcome::Value(at) => format!(
+            "gives a value after {steps}\n{}",
+            standalone(&at.focus(converter), about, layout)
+        ),
+        Outcome::Stuck(at) => {
+            let why = engine.explain(&at.trees(converter));
+            let state = match at.trees(converter) {
+                trees if trees.len() > 1 => parts(trees),
+                _ => standalone(&why.focus, about, layout),
+            };
+            format!("is stuck after {steps}\n{}\n{state}", why.reason)
+        }
+        _ => failure(engine, end, layout).map(|error| error.title().to_owned()).unwrap_or_default(),
+    }
+}
+
+fn side_by_side(left: &str, right: &str) -> String {
+    const ROWS: usize = 40;
+    let width = left.lines().take(ROWS).map(str::width).max().unwrap_or_default();
+    let rows = left.lines().count().max(right.lines().count());
+    let (mut left, mut right) = (left.lines(), right.lines());
+    let lines = (0..rows.min(ROWS)).map(|_| {
+        let line = format!(
+            "  {}  |  {}",
+            pad(left.next().unwrap_or_default(), width),
+            right.next().unwrap_or_default()
+        );
+        line.trim_end().to_owned() + "\n"
+    });
+    lines.chain((rows > ROWS).then(|| "  …\n".to_owned())).collect()
+}
+
+fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: Layout) -> String {
+    let nodes = counted(found.size as u64, "node");
+    let origin = found.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
+    let title = match &found.expected {
+        Some(answer) => format!("This program{origin}, should give {answer}"),
+        None if found.is_smallest => format!("A smallest counterexample, of {nodes}{origin}"),
+        None => format!("A counterexample, shrunk to {nodes}{origin}"),
+    };
+    let program = print(&found.program, &pair.language.notations, layout.narrowed(2))
+        .text
+        .replace('\n', "\n  ");
+    let place = match found.difference.step {
+        Some((step, Some(rule))) => {
+            format!("The sides part at step {step}, {}", pair.abouts()[0].rules[rule].name)
+        }
+        Some(_) => "The sides part before the first step".to_owned(),
+        None => "The sides end like this".to_owned(),
+    };
+    let column = Layout { width: layout.width / 2, ..layout }.narrowed(4);
+    let [left, right] = [0, 1].map(|at| {
+        let text = side(pair.engines[at], &found.difference.sides[at], column);
+        layout.spell(&format!("{} {text}", pair.abouts()[at].name))
+    });
+    let faults = found.difference.sides.iter().find_map(|side| match side {
+        Side::Ends(end) if let Outcome::Fault(error) = &end.outcome => Some(format!("\n{error}\n")),
+        _ => None,
+    });
+    let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));
+    format!(
+        "\n{title}:\n\n  {program}\n\n{place}:\n\n{states}{}\nTo reproduce it:\n\n  {command}\n",
+        faults.unwrap_or_default()
+    )
+}
+
+/// A label, and items that wrap under the first.
+fn row(
+    label: &str,
+    margin: usize,
+    items: impl IntoIterator<Item = String>,
+    width: usize,
+) -> String {
+    let (mut text, mut column) = (format!("  {}", pad(label, margin)), margin + 2);
+    for (index, item) in items.into_iter().enumerate() {
+        let breaks = index > 0 && column + item.width() + 3 > width;
+        let gap = match (index, breaks) {
+            (0, _) => "  ".to_owned(),
+            (_, false) => ", ".to_owned(),
+            (_, true) => format!(",\n{:1$}", "", margin + 4),
+        };
+        column = if breaks { margin + 4 } else { column + 2 } + item.width();
+        text.extend([gap, item]);
+    }
+    text + "\n"
+}
+
+pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> String {
+    let [left, right] = pair.abouts().map(|about| about.name.as_str());
+    let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
+    let programs = counted(report.tally.programs, "program");
+    let mut text = match report.verdict() {
+        Verdict::Agree => {
+            format!("{left} and {right}{via} agree: no difference in {programs}.\n\n")
+        }
+        Verdict::Inconclusive => {
+            format!("Inconclusive: none of {programs} finished on both {left} and {right}.\n\n")
+        }
+        Verdict::Disagree
+            if report.counterexample.as_ref().is_some_and(|found| found.expected.is_some()) =>
+        {
+            format!("{left} and {right}{via} disagree with an `# expect:` line.\n\n")
+        }
+        Verdict::Disagree => format!(
+            "{left} and {right}{via} disagree, at program {}.\n\n",
+            thousands(report.tally.programs)
+        ),
+    };
+    let margin = left.width().max(right.width()).max("programs".len());
+    let mut add =
+        |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
+    let comparison = match pair.comparison {
+        Comparison::LockStep => {
+            "in lock step: the rule, the focus and the contexts of every contraction"
+        }
+        Comparison::Results => {
+            "by results: the whole value or stuck redex, and the number of steps"
+        }
+        Comparison::Observations => {
+            "by observation: the integer or other data, a function, or stuck"
+        }
+    };
+    add("compared", vec![comparison.to_owned()]);
+    let is_whole =
+        report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
+    let [given, enumerated, random] = report.sources.map(thousands);
+    let kinds = [
+        format!("{given} given"),
+        format!(
+            "{}{enumerated} of up to {}",
+            if is_whole { "all " } else { "" },
+            counted(report.size as u64, "node")
+        ),
+        format!("{random} at random from seed {}", report.seed),
+    ];
+    let sources = report.sources.iter().zip(kinds).filter(|(count, _)| **count > 0);
+    let Shard { index, count } = report.shard;
+    let shard = (count > 1).then(|| format!("in shard {index} of {count}"));
+    add("programs", sources.map(|(_, kind)| kind).chain(shard).collect());
+    let words = [
+        "with a value",
+        "stuck",
+        &format!("out of fuel at {}", counted(pair.fuel, "step")),
+        "past another limit",
+    ];
+    add(
+        "outcomes",
+        outcomes(report)
+            .iter()
+            .zip(words)
+            .map(|((_, count), words)| format!("{} {words}", thousands(count)))
+            .collect(),
+    );
+    if let Some(found) = &report.counterexample {
+        return layout.spell(&(text + &counterexample(pair, found, command, layout)));
+    }
+    for (at, name) in
+        [left, right].into_iter().enumerate().filter(|(at, _)| !report.tally.fired[*at].is_empty())
+    {
+        add(
+            name,
+            fired(pair, report, at)
+                .iter()
+                .map(|(rule, uses)| format!("{rule} {}", thousands(uses)))
+                .collect(),
+        );
+    }
+    for (at, name) in [left, right].into_iter().enumerate() {
+        let unused = never_fired(pair, report, at);
+        if !unused.is_empty() {
+            text +=
+                &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
+        }
+    }
+    if report.verdict() == Verdict::Inconclusive && report.tally.fuel > 0 {
+        text += "\nRaise the fuel with --fuel.\n";
+    }
+    layout.spell(&text)
+}
+
+pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
+    let counts = |counts: &[(&str, u64)]| {
+        counts.iter().map(|(name, n)| ((*name).to_owned(), json!(n))).collect::<Map<_, _>>()
+    };
+    let ([left, right], [given, enumerated, random]) = (pair.abouts(), report.sources);
+    let found = report.counterexample.as_ref();
+    json!({
+        "verdict": format!("{:?}", report.verdict()).to_lowercase(),
+        "programs": report.tally.programs,
+        "counterexample": found.map(|found| pair.language.show(&found.program)),
+        "with": left.name,
+        "against": right.name,
+        "via": pair.via.map(|via| via.name()),
+        "comparison": match pair.comparison {
+            Comparison::LockStep => "lock-step",
+            Comparison::Results => "results",
+            Comparison::Observations => "observations",
+        },
+        "size": report.size,
+        "seed": report.seed,
+        "fuel": pair.fuel,
+        "shard": format!("{}/{}", report.shard.index, report.shard.count),
+        "sources": {"given": given, "enumerated": enumerated, "random": random},
+        "outcomes": counts(&outcomes(report)),
+        "rules": counts(&fired(pair, report, 0)),
+        "against_rules": counts(&fired(pair, report, 1)),
+        "never_fired": {"with": never_fired(pair, report, 0), "against": never_fired(pair, report, 1)},
+        "step_ratio": report.tally.step_ratio.map(|(min, max)| json!({"min": min, "max": max})),
+        "failure": found.map(|found| json!({
+            "size": found.size,
+            "smallest": found.is_smallest,
+            "file": found.file,
+            "expected": found.expected,
+            "step": found.difference.step.map(|(step, _)| step),
+            "with": side(pair.engines[0], &found.difference.sides[0], Layout::FLAT),
+            "against": side(pair.engines[1], &found.difference.sides[1], Layout::FLAT),
+            "reproduce": reproduction(pair, found, command),
+        })),
+    })
+}
