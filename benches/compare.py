@@ -1,0 +1,158 @@
+#!/usr/bin/env python3
+"""Run rhoj and its peers side by side, and print Markdown tables.
+
+Exits with 1 if an answer is wrong or a target is missed.
+"""
+
+import argparse
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from statistics import geometric_mean
+
+import contenders
+from contenders import HERE, Sample, maude, polyml, redex
+
+binary = cache(contenders.build)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Something to time, and the answer that it must give."""
+
+    run: Callable[[], Sample]
+    answer: str
+
+    def sample(self, name: str) -> Sample:
+        sample = self.run()
+        if sample.answer != self.answer:
+            raise SystemExit(f"{name}: expected {self.answer}, got {sample.answer}")
+        return sample
+
+
+@dataclass(frozen=True)
+class Row:
+    """A job of ours, and the job that it is measured against."""
+
+    name: str
+    ours: Job
+    other: Job
+    megabytes: float | None = None  # The target for our peak memory.
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One table. Its targets bound the other job's time divided by ours."""
+
+    ours: str
+    other: str
+    rows: list[Row]
+    least: float | None = None
+    most: float | None = None
+    mean: float | None = None
+
+
+def source(workload: str) -> str:
+    return (HERE / "workloads" / f"{workload}.lam").read_text(encoding="utf-8")
+
+
+def on(run: Callable[[str], Sample], program: str) -> Job:
+    """A job that evaluates a program, whose first comment states its value."""
+    return Job(lambda: run(program), re.findall(r"Value: (\d+)", program)[0])
+
+
+def engine(name: str) -> Callable[[str], Sample]:
+    arguments = ["eval", "-", "--with", name, "--fuel", "1000000000"]
+    return lambda program: contenders.rhoj(binary(), arguments, "value", program)
+
+
+def race(
+    workload: str, ours: str, peer: Callable[[str], Sample], megabytes: float | None = None
+) -> Row:
+    program = source(workload)
+    return Row(f"`{workload}`", on(engine(ours), program), on(peer, program), megabytes)
+
+
+def tenfold(workload: str, ours: str, power: int) -> Row:
+    """A workload with 10^power rounds in place of its million, against ten times as many."""
+
+    def job(power: int) -> Job:
+        numeral = f"(λf. {'ten (' * power}f{')' * power})"
+        program = source(workload).replace("six ten", numeral)
+        return on(engine(ours), program.replace("1000000", str(10**power)))
+
+    name = f"`{workload.removesuffix('-1m')}` on `{ours}`, 10^{power} rounds"
+    return Row(name, job(power), job(power + 1))
+
+
+LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
+LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
+
+COMPARISONS = {
+    "polyml": Comparison(
+        "`fast`", "Poly/ML", [race(w, "fast", polyml, LARGE[w]) for w in LARGE], least=1, mean=2
+    ),
+    "maude": Comparison("`fast`", "Maude", [race(w, "fast", maude) for w in LARGE], least=10),
+    "redex": Comparison("`reduce`", "PLT Redex", [race("church-3125", "reduce", redex)], least=100),
+    "scaling": Comparison(
+        "Time", "Tenfold", [tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE], most=15
+    ),
+}
+
+
+def best(row: Row, runs: int) -> tuple[Sample, float]:
+    """Our best time with our worst memory, and the other's best time. The two take turns."""
+    turns = [(row.ours.sample(row.name), row.other.sample(row.name)) for _ in range(runs)]
+    seconds = min(ours.seconds for ours, _ in turns)
+    megabytes = max(ours.megabytes for ours, _ in turns)
+    return Sample(row.ours.answer, seconds, megabytes), min(other.seconds for _, other in turns)
+
+
+def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]:
+    """The cells of each row, and whether it meets its targets."""
+    ratios = []
+    for row in comparison.rows:
+        ours, other = best(row, runs)
+        ratios.append(ratio := other / ours.seconds)
+        targets = {}
+        if comparison.least is not None:
+            targets[f"≥ {comparison.least}×"] = ratio >= comparison.least
+        if comparison.most is not None:
+            targets[f"≤ {comparison.most}×"] = ratio <= comparison.most
+        if row.megabytes is not None:
+            targets[f"< {row.megabytes} MB"] = ours.megabytes < row.megabytes
+        costs = [f"{ours.seconds:.3f} s", f"{ours.megabytes:.0f} MB", f"{other:.3f} s"]
+        yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
+    if comparison.mean is not None:
+        mean = geometric_mean(ratios)
+        cells = ["geometric mean", "", "", "", f"{mean:,.1f}×", f"≥ {comparison.mean}×"]
+        yield cells, mean >= comparison.mean
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    known = ", ".join(COMPARISONS)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {known} (default: all)")
+    parser.add_argument("--runs", type=int, default=3, help="runs of each job (default: 3)")
+    options = parser.parse_args()
+    if unknown := [name for name in options.names if name not in COMPARISONS]:
+        parser.error(f"no comparison is named {unknown[0]}; choose from {known}")
+    if options.runs < 1:
+        parser.error("--runs must be at least 1")
+
+    all_met = True
+    for name in options.names or COMPARISONS:
+        comparison = COMPARISONS[name]
+        ours, other = comparison.ours, comparison.other
+        print(f"| Workload | {ours} | Peak | {other} | Ratio | Target | Met |")
+        print("|---|--:|--:|--:|--:|---|---|")
+        for cells, met in table(comparison, options.runs):
+            print("|", " | ".join([*cells, "yes" if met else "**no**"]), "|", flush=True)
+            all_met &= met
+        print()
+    return 0 if all_met else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,123 @@
+"""One timed run of rhoj or of a peer."""
+
+import json
+import re
+import resource
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+PEERS = HERE / "peers"
+
+# How each peer writes a literal, a variable, an abstraction and an application.
+Notation = tuple[str, str, str, str]
+REDEX: Notation = ("{}", "{}", "(lam {} {})", "({} {})")
+MAUDE: Notation = ("lit({})", "ref('{})", "lam('{}, {})", "app({}, {})")
+POLYML: Notation = ("Lit {}", 'Ref "{}"', 'Lam ("{}", {})', "App ({}, {})")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """What a run answered, and what it cost. Only rhoj reports its memory."""
+
+    answer: str
+    seconds: float
+    megabytes: float = 0
+
+
+def execute(*command: str | Path, stdin: str = "") -> subprocess.CompletedProcess[str]:
+    try:
+        done = subprocess.run(
+            command, input=stdin, cwd=ROOT, encoding="utf-8", capture_output=True, check=False
+        )
+    except FileNotFoundError:
+        raise SystemExit(f"{command[0]} is not installed; see docs/performance.md") from None
+    if done.returncode != 0:
+        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
+    return done
+
+
+def build() -> Path:
+    """Build the release binary, and say where it is."""
+    said = execute("cargo", "build", "--release", "--bin", "rhoj", "--message-format=json").stdout
+    messages = map(json.loads, said.splitlines())
+    return next(Path(message["executable"]) for message in messages if message.get("executable"))
+
+
+def rhoj(binary: Path, arguments: list[str], field: str, stdin: str = "") -> Sample:
+    """Time a whole process, whose answer is one field of its JSON."""
+    # GNU time measures the peak, because a child of Python would inherit Python's own.
+    start = time.perf_counter()
+    done = execute("time", "--format=%M", binary, *arguments, "--format=json", stdin=stdin)
+    seconds = time.perf_counter() - start
+    report = json.loads(done.stdout)
+    megabytes = int(done.stderr.split()[-1]) * 1024 / 1e6
+    return Sample(str(report[field]), seconds, megabytes)
+
+
+def translate(program: str, notation: Notation) -> str:
+    """Rewrite a workload for a peer."""
+    literal, variable, abstraction, application = (form.format for form in notation)
+    tokens = iter([*re.findall(r"[λ().=]|\w+", re.sub(r"#.*", "", program)), ")"])
+
+    def term() -> tuple[str, str]:
+        """The next term, and the token that ended it."""
+        whole, end = "", ""
+        while not end:
+            token = next(tokens)
+            if token in (")", "in"):
+                return whole, token
+            if token == "(":
+                part, _ = term()
+            elif token == "λ":
+                names = list(iter(tokens.__next__, "."))
+                part, end = term()
+                for name in reversed(names):
+                    part = abstraction(name, part)
+            elif token == "let":
+                name, _ = next(tokens), next(tokens)
+                (bound, _), (body, end) = term(), term()
+                part = application(abstraction(name, body), bound)
+            else:
+                part = "J" if token == "J" else (literal if token.isdigit() else variable)(token)
+            whole = application(whole, part) if whole else part
+        return whole, end
+
+    return term()[0]
+
+
+def self_timed(*command: str | Path) -> Sample:
+    """Run a peer that ends by printing its answer and its seconds."""
+    answer, seconds = execute(*command).stdout.split()[-2:]
+    return Sample(answer, float(seconds))
+
+
+def self_timed_on(text: str, *command: str | Path) -> Sample:
+    with tempfile.TemporaryDirectory() as directory:
+        file = Path(directory, "input")
+        file.write_text(text, encoding="utf-8")
+        return self_timed(*command, file)
+
+
+def polyml(program: str) -> Sample:
+    machine = (PEERS / "machine.sml").read_text(encoding="utf-8")
+    return self_timed_on(f"{machine}report ({translate(program, POLYML)});\n", "poly", "--script")
+
+
+def redex(program: str) -> Sample:
+    return self_timed_on(translate(program, REDEX), "racket", PEERS / "calculus.rkt", "step")
+
+
+def maude(program: str) -> Sample:
+    _, most = resource.getrlimit(resource.RLIMIT_STACK)
+    resource.setrlimit(resource.RLIMIT_STACK, (most, most))  # Maude recurses on deep terms.
+    session = f"red start({translate(program, MAUDE)}) .\nq\n"
+    said = execute("maude", "-no-banner", PEERS / "machine.maude", stdin=session).stdout
+    found = re.search(r"\((\d+)ms real.*done\(int\((\d+)", said, re.DOTALL)
+    if not found:
+        raise SystemExit(f"maude gave no integer:\n{said[:1000]}")
+    return Sample(found[2], int(found[1]) / 1000)
