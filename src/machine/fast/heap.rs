@@ -79,7 +79,8 @@ impl Heap {
     /// Keeps the cells that the roots lead to. `roots` must pass each of them through
     /// [`Collector::relocate`].
     pub fn collect(&mut self, roots: impl FnOnce(&mut Collector)) {
-        let mut new = Vec::with_capacity(self.cells.len());
+        // Room for the survivors and their headroom. Pages that stay untouched cost nothing.
+        let mut new = Vec::with_capacity(3 * self.cells.len());
         new.push(self[NIL]);
         let mut collector = Collector { old: &mut self.cells, new, visits: 0 };
         roots(&mut collector);
