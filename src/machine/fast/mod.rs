@@ -67,29 +67,29 @@ impl Evaluator {
     }
 
     /// Every endless run applies endlessly, so fuel and memory are checked once an application.
+    #[inline(never)]
     fn advance(&mut self, until: u64) -> Result<(), Halt> {
+        let mut focus = self.focus;
         while self.contractions <= until {
             if self.heap.is_full() {
-                self.collect();
+                focus = self.collect(focus);
             }
-            let (operator, operand) = self.next_application()?;
-            self.focus = self.apply(operator, operand).map_err(|why| {
+            let (operator, operand) = self.next_application(focus)?;
+            focus = self.apply(operator, operand).map_err(|why| {
                 self.stack.push(operand);
                 self.focus = operator;
                 Halt::Application(operator, operand, why)
             })?;
             self.contractions += 1;
         }
+        self.focus = focus;
         Ok(())
     }
 
     /// Contracts by Prop, Var and J up to the next redex `v v`, and takes that off the stack.
     #[inline(always)]
-    fn next_application(&mut self) -> Result<(Word, Word), Halt> {
-        let mut value = self.focus;
-        if value.tag() == Tag::Closure {
-            value = self.descend(value)?;
-        }
+    fn next_application(&mut self, focus: Word) -> Result<(Word, Word), Halt> {
+        let mut value = if focus.tag() == Tag::Closure { self.descend(focus)? } else { focus };
         loop {
             let Some(frame) = self.stack.pop(&self.heap) else {
                 self.focus = value;
@@ -166,11 +166,13 @@ impl Evaluator {
         }
     }
 
+    /// Collects garbage, and gives the focus with its new address.
     #[cold]
-    fn collect(&mut self) {
+    fn collect(&mut self, mut focus: Word) -> Word {
         self.heap.collect(|collector| {
-            self.focus = self.focus.with_address(collector.relocate(self.focus.address()));
+            focus = focus.with_address(collector.relocate(focus.address()));
             self.stack.relocate(collector);
         });
+        focus
     }
 }

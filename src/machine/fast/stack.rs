@@ -48,16 +48,16 @@ impl Stack {
     /// constant for each frame pushed.
     #[inline]
     pub fn capture(&mut self, heap: &mut Heap) -> Address {
+        let (mut context, mut dump) = (self.context, self.dump);
         for &frame in &self.frames {
-            if frame.tag() == Tag::Call {
-                self.dump = heap.link(frame.with_address(self.context), self.dump);
-                self.context = NIL;
-            } else {
-                self.context = heap.link(frame, self.context);
-            }
+            (context, dump) = match frame.tag() {
+                Tag::Call => (NIL, heap.link(frame.with_address(context), dump)),
+                _ => (heap.link(frame, context), dump),
+            };
         }
         self.frames.clear();
-        self.dump
+        (self.context, self.dump) = (context, dump);
+        dump
     }
 
     /// Becomes the empty control context in a captured dump.

@@ -46,9 +46,9 @@ fn at_once(program: &Term) -> End {
 fn under_pressure(program: &Term) -> End {
     let mut evaluator = Evaluator::new(program);
     while evaluator.run(evaluator.contractions()).is_none() {
-        evaluator.collect();
+        evaluator.focus = evaluator.collect(evaluator.focus);
     }
-    evaluator.collect();
+    evaluator.focus = evaluator.collect(evaluator.focus);
     (evaluator.run(u64::MAX).unwrap(), evaluator.contractions())
 }
 
