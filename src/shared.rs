@@ -5,10 +5,26 @@ use std::fmt;
 use std::ops::Deref;
 use std::rc::Rc;
 
+/// The stack that one level of a recursion may use.
+const RED_ZONE: usize = 256 << 10;
+/// The size of each further stack segment.
+const SEGMENT: usize = 16 << 20;
+
 /// Runs one level of a recursion, on a new stack segment if the current one is nearly full.
 #[inline]
 pub fn deep<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(256 << 10, 16 << 20, level)
+    if has_room() { level() } else { on_new_segment(level) }
+}
+
+#[inline]
+fn has_room() -> bool {
+    stacker::remaining_stack().is_some_and(|room| room >= RED_ZONE)
+}
+
+#[cold]
+#[inline(never)]
+fn on_new_segment<R>(level: impl FnOnce() -> R) -> R {
+    stacker::grow(SEGMENT, level)
 }
 
 /// A reference-counted pointer for data that may be millions of levels deep and, unfolded into a
@@ -33,14 +49,14 @@ impl<T: Default> Shared<T> {
 
     /// The content: moved out if this is the only pointer to it, and cloned otherwise.
     #[inline]
-    pub fn take(mut self) -> T
+    pub fn take(self) -> T
     where
         T: Clone,
     {
-        match Rc::get_mut(&mut self.0) {
-            Some(node) => std::mem::take(&mut node.content),
-            None => T::clone(&self),
-        }
+        // A field cannot move out of a type with `Drop`. This round trip moves the pointer.
+        let node = Rc::clone(&self.0);
+        drop(self);
+        Rc::try_unwrap(node).map_or_else(|node| node.content.clone(), |node| node.content)
     }
 
     /// A key for caches: two nodes with the same identity are equal.
@@ -51,6 +67,34 @@ impl<T: Default> Shared<T> {
             self.0.class.set(LAST.get());
         }
         self.0.class.get()
+    }
+
+    #[inline(never)]
+    fn empty_if_out_of_room(&mut self) {
+        if !has_room()
+            && let Some(node) = Rc::get_mut(&mut self.0)
+        {
+            on_new_segment(|| node.content = T::default());
+        }
+    }
+
+    #[inline(never)]
+    fn compare_and_remember(&self, other: &Self) -> bool
+    where
+        T: PartialEq,
+    {
+        let equal = deep(|| **self == **other);
+        if equal {
+            // The older class wins, as more nodes are likely to be in it.
+            let class = match (self.0.class.get(), other.0.class.get()) {
+                (_, 0) => self.identity(),
+                (0, class) => class,
+                (left, right) => left.min(right),
+            };
+            self.0.class.set(class);
+            other.0.class.set(class);
+        }
+        equal
     }
 }
 
@@ -80,29 +124,20 @@ impl<T: Default> Deref for Shared<T> {
 impl<T: Default> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
-        #[inline(never)]
-        fn release<T: Default>(content: &mut T) {
-            deep(|| *content = T::default());
-        }
-        if let Some(node) = Rc::get_mut(&mut self.0) {
-            release(&mut node.content);
+        // With room on the stack, `Rc` drops the content as soon as this returns.
+        if Rc::strong_count(&self.0) == 1 {
+            self.empty_if_out_of_room();
         }
     }
 }
 
 impl<T: Default + PartialEq> PartialEq for Shared<T> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        let (left, right) = (&self.0.class, &other.0.class);
-        if Rc::ptr_eq(&self.0, &other.0) || (left.get() != 0 && left.get() == right.get()) {
-            return true;
-        }
-        let equal = deep(|| **self == **other);
-        if equal {
-            let class = self.identity().min(other.identity());
-            left.set(class);
-            right.set(class);
-        }
-        equal
+        let class = self.0.class.get();
+        Rc::ptr_eq(&self.0, &other.0)
+            || (class != 0 && class == other.0.class.get())
+            || self.compare_and_remember(other)
     }
 }
 
