@@ -217,8 +217,10 @@ impl Programs {
             Shape::Node(form, binders, children) => (*form, *binders, *children),
             Shape::Children(..) | Shape::End => return Tree::HOLE,
         };
-        let unused = self.names.iter().filter(|name| !scope.contains(name));
-        let names: SmallVec<[Name; 2]> = unused.take(binders).copied().collect();
+        let mut names = SmallVec::<[Name; 2]>::new();
+        if binders > 0 {
+            names.extend(self.names.iter().filter(|x| !scope.contains(x)).take(binders).copied());
+        }
         let (depth, mut size) = (scope.len(), size - 1);
         let children = std::iter::from_fn(|| {
             let Shape::Children(child, next) = &self.shapes[rest] else { return None };
@@ -227,13 +229,19 @@ impl Programs {
                 Child::Binder(number) => return Some(Tree::name(*names.get(*number)?)),
                 Child::Term(first, over) => (*first, over),
             };
-            let others = |part: usize| self.count(rest, size - part, depth);
-            let weight = |part: &usize| {
-                self.count(first, *part, depth + over.len()).saturating_mul(others(*part))
+            let (part, own) = if matches!(self.shapes[rest], Shape::End) {
+                (size, rank)
+            } else {
+                let others = |part: usize| self.count(rest, size - part, depth);
+                let weight = |part: &usize| {
+                    self.count(first, *part, depth + over.len()).saturating_mul(others(*part))
+                };
+                let part = pick(1..size + 1, weight, &mut rank)?;
+                let own = rank / others(part);
+                rank %= others(part);
+                (part, own)
             };
-            let part = pick(1..=size, weight, &mut rank)?;
-            let own;
-            (own, rank, size) = (rank / others(part), rank % others(part), size - part);
+            size -= part;
             scope.extend(over.iter().filter_map(|number| names.get(*number)));
             let tree = self.build(first, part, own, scope);
             scope.truncate(depth);

@@ -10,6 +10,7 @@ use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Rule, Stuck, contract, decompose, plug, refocus,
 };
 use crate::syntax::{Form, Language, Term, Tree, View};
+use std::cell::Cell;
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.
 pub const RHOJ_FAMILY: u64 = 0;
@@ -106,19 +107,22 @@ impl Engine for Builtin {
 
     fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
         match self.method {
-            Method::Reduce | Method::Refocus => Some(Box::new(Reducer::new(program, self.method))),
-            Method::Machine => Some(Box::new(Machine::new(program))),
+            Method::Reduce | Method::Refocus => {
+                Some(Box::new(Reducer::new(shared_term(program), self.method)))
+            }
+            Method::Machine => Some(Box::new(Machine::new(shared_term(program)))),
             Method::Fast => None,
         }
     }
 
     fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
+        let term = Term::from_tree(program);
         match self.method {
             Method::Reduce | Method::Refocus => {
-                Box::new(Stepwise::new(Reducer::new(program, self.method), &self.about))
+                Box::new(Stepwise::new(Reducer::new(term, self.method), &self.about))
             }
-            Method::Machine => Box::new(Stepwise::new(Machine::new(program), &self.about)),
-            Method::Fast => Box::new(Evaluator::new(&Term::from_tree(program))),
+            Method::Machine => Box::new(Stepwise::new(Machine::new(term), &self.about)),
+            Method::Fast => Box::new(Evaluator::new(&term)),
         }
     }
 
@@ -150,6 +154,20 @@ impl Engine for Builtin {
     }
 }
 
+/// The term of a program. Two steppers that start on it one after the other get the same nodes, so
+/// lock step converts it once and compares its subterms by address.
+fn shared_term(program: &Tree) -> Term {
+    thread_local!(static SPARE: Cell<Option<((Form, u64), Term)>> = const { Cell::new(None) });
+    match SPARE.take() {
+        Some((key, term)) if key == program.key() => term,
+        _ => {
+            let term = Term::from_tree(program);
+            SPARE.set(Some((program.key(), term.clone())));
+            term
+        }
+    }
+}
+
 fn failure(why: Stuck, at: Decomposition) -> Outcome {
     match why {
         Stuck::Overflow => Outcome::Limit(limits::overflow()),
@@ -165,8 +183,8 @@ struct Reducer {
 }
 
 impl Reducer {
-    fn new(program: &Tree, method: Method) -> Self {
-        let state = (Term::from_tree(program).into(), ControlContext::Hole, Dump::Empty);
+    fn new(program: Term, method: Method) -> Self {
+        let state = (program.into(), ControlContext::Hole, Dump::Empty);
         Self { method, contracted: None, state }
     }
 }
@@ -179,10 +197,10 @@ impl Stepper for Reducer {
             Method::Reduce => decompose(plug(closure, context, dump)),
             _ => refocus(closure, context, dump),
         };
-        let Decomposition::Redex(redex, context, dump) = decomposition.clone() else {
+        let Decomposition::Redex(redex, context, dump) = &decomposition else {
             return Err(Outcome::Value(Snapshot::Typed(decomposition)));
         };
-        match contract(redex, context, dump) {
+        match contract(redex.clone(), context.clone(), dump.clone()) {
             Ok(step) => {
                 self.contracted = Some(decomposition);
                 self.state = (step.contractum, step.context, step.dump);
@@ -210,22 +228,26 @@ struct Machine {
 }
 
 impl Machine {
-    fn new(program: &Tree) -> Self {
-        Self { contracted: None, configuration: Configuration::start(Term::from_tree(program)) }
+    fn new(program: Term) -> Self {
+        Self { contracted: None, configuration: Configuration::start(program) }
     }
 }
 
 impl Stepper for Machine {
     fn step(&mut self) -> Result<usize, Outcome> {
-        self.contracted = self.configuration.decomposition();
-        if let Some(value) = self.contracted.take_if(|at| matches!(at, Decomposition::Value(_))) {
-            return Err(Outcome::Value(Snapshot::Typed(value)));
-        }
+        let at = match self.configuration.decomposition() {
+            Some(value @ Decomposition::Value(_)) => {
+                return Err(Outcome::Value(Snapshot::Typed(value)));
+            }
+            at => at,
+        };
+        self.contracted = None;
         let blank = Configuration::Final(Default::default());
-        let transition;
-        (transition, self.configuration) = std::mem::replace(&mut self.configuration, blank)
-            .step()
-            .map_err(|why| failure(why, self.contracted.take().unwrap_or_default()))?;
+        let (transition, next) = match std::mem::replace(&mut self.configuration, blank).step() {
+            Ok(step) => step,
+            Err(why) => return Err(failure(why, at.unwrap_or_default())),
+        };
+        (self.contracted, self.configuration) = (at, next);
         Ok(match transition {
             Transition::Contract(rule) => rule as usize,
             _ => {
