@@ -103,6 +103,25 @@ fn running_out_of_fuel_neither_meets_nor_fails_an_expectation() {
 }
 
 #[test]
+fn rule_counts_stop_at_the_fuel() {
+    // `succ 0` takes Prop, Var and BetaSucc.
+    for engine in ["reduce", "fast"] {
+        for fuel in 0..=4 {
+            let command = format!("check --with {engine} --fuel {fuel} --format json -e succ(0)");
+            let report = rhoj(&command.split(' ').collect::<Vec<_>>()).json();
+            let expected = [fuel >= 1, fuel >= 2, fuel >= 3, fuel >= 3].map(u64::from);
+            let uses = ["Prop", "Var", "BetaSucc", "Halt"].map(|x| &report["against_rules"][x]);
+            assert_eq!(json!(uses), json!(expected), "{command}");
+            assert_eq!(report["outcomes"]["value"], expected[3], "{command}");
+            if engine == "reduce" {
+                let uses = ["Prop", "Var", "BetaSucc"].map(|rule| &report["rules"][rule]);
+                assert_eq!(json!(uses), json!(expected[..3]), "{command}");
+            }
+        }
+    }
+}
+
+#[test]
 fn bad_input_is_refused() {
     let files = [("empty/notes.txt", ""), ("broken.lam", "succ (")];
     for (arguments, cause) in [

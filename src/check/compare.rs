@@ -99,13 +99,16 @@ impl<'a> Pair<'a> {
         let (converter, abouts) = (&mut Converter::default(), self.abouts());
         let (mut steps, mut last) = (0, None);
         loop {
-            let [left, right] = [0, 1]
-                .map(|at| contraction(&mut *steppers[at], abouts[at], steps, &mut tally.fired[at]));
+            let left = contraction(&mut *steppers[0], abouts[0], steps, &mut tally.fired[0]);
+            let right = contraction(&mut *steppers[1], abouts[1], steps, &mut tally.fired[1]);
             let step = match (left, right) {
                 (Side::Contracts(rule, here), Side::Contracts(twin, there))
                     if here.equals(&there, converter) =>
                 {
                     if steps == self.fuel {
+                        // This contraction only shows that the fuel is not enough.
+                        tally.fired[0][rule] -= 1;
+                        tally.fired[1][twin] -= 1;
                         return Ok([0, 1].map(|_| Evaluation { outcome: Outcome::Fuel, steps }));
                     }
                     (steps, last) = (steps + 1, Some(rule));
@@ -135,9 +138,7 @@ impl<'a> Pair<'a> {
         tally: &mut Tally,
     ) -> Result<[Evaluation; 2], Box<Difference>> {
         let mut run = |side: usize, program: &Tree| {
-            let mut run = self.engines[side].run(program);
-            let outcome = run.advance(self.fuel, &mut tally.fired[side]);
-            Evaluation::within(self.fuel, outcome, run.steps())
+            evaluate_counting(self.engines[side], program, self.fuel, &mut tally.fired[side])
         };
         let left = run(0, program);
         let right = match self.via.map(|via| via.apply(program)) {
@@ -189,6 +190,25 @@ impl<'a> Pair<'a> {
             Err(Diagnostic::new(format!("{left} and {right} have no program in common")))
         }
     }
+}
+
+/// Runs one side to its end. The step that shows that the fuel is not enough stays out of `fired`.
+fn evaluate_counting(
+    engine: &dyn Engine,
+    program: &Tree,
+    fuel: u64,
+    fired: &mut [u64],
+) -> Evaluation {
+    let mut run = engine.run(program);
+    let mut outcome = fuel.checked_sub(1).map_or(Outcome::Fuel, |until| run.advance(until, fired));
+    if matches!(outcome, Outcome::Fuel) {
+        let mut beyond = vec![0; fired.len()];
+        outcome = run.advance(fuel, &mut beyond);
+        for ((count, more), rule) in fired.iter_mut().zip(beyond).zip(&engine.about().rules) {
+            *count += if rule.is_counted { 0 } else { more };
+        }
+    }
+    Evaluation::within(fuel, outcome, run.steps())
 }
 
 /// Takes one side to its next contraction, or to its end.

@@ -7,6 +7,11 @@ use super::{
 use crate::engine::Evaluation;
 use crate::syntax::{Result, Scope, Source, Tree};
 
+/// How many enumerated programs a thread takes at a time.
+const SMALL_BATCH: u64 = 256;
+/// How many random programs a thread takes at a time.
+const RANDOM_BATCH: u64 = 4;
+
 /// Every `count`th program, starting with the `index`th, counting from one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
@@ -89,40 +94,14 @@ impl<'a> Check<'a> {
     }
 
     pub fn run(&self, progress: Progress) -> Report {
-        let Self { pair, ref programs, size, seed, shard, .. } = *self;
-        let generator = Generator::new(&pair.language, pair.engines[0]);
-        let (mut tally, mut sources) = (Tally::new(pair), [0; 3]);
-        let mut counterexample = None;
-        for source in 0..sources.len() {
-            let before = tally.programs;
-            counterexample = match source {
-                0 => self.try_cases(&mut tally, progress),
-                1 => self.try_all(
-                    self.enumerated,
-                    256,
-                    |rank| programs.get(rank),
-                    &mut tally,
-                    progress,
-                ),
-                _ => self.try_all(
-                    self.random,
-                    4,
-                    |number| generator.get(seed, number),
-                    &mut tally,
-                    progress,
-                ),
-            };
-            sources[source] = tally.programs - before;
-            if let Some(found) = counterexample.take() {
-                let is_first = source == 1 && shard == Shard::WHOLE;
-                counterexample = Some(if is_first {
-                    Counterexample { is_smallest: true, ..found }
-                } else {
-                    self.minimise(found)
-                });
-                break;
-            }
-        }
+        let Self { size, seed, shard, .. } = *self;
+        let mut tally = Tally::new(self.pair);
+        let found = self.try_cases(&mut tally, progress);
+        let given = tally.programs;
+        let found = found.or_else(|| self.try_enumerated(&mut tally, progress));
+        let enumerated = tally.programs - given;
+        let counterexample = found.or_else(|| self.try_random(&mut tally, progress));
+        let sources = [given, enumerated, tally.programs - given - enumerated];
         Report { size, seed, shard, sources, tally, counterexample }
     }
 
@@ -131,7 +110,9 @@ impl<'a> Check<'a> {
         self.cases.iter().skip(index as usize - 1).step_by(count as usize).find_map(|case| {
             progress(1);
             let found = match self.pair.compare(&case.program, tally) {
-                Err(difference) => self.counterexample(case.program.clone(), *difference),
+                Err(difference) => {
+                    self.minimise(self.counterexample(case.program.clone(), *difference))
+                }
                 Ok(ends) => self.unexpected(case, ends)?,
             };
             Some(Counterexample { file: Some(case.name.clone()), ..found })
@@ -153,6 +134,26 @@ impl<'a> Check<'a> {
         is_wrong.then(|| Counterexample { expected: Some(expected.clone()), ..found })
     }
 
+    fn try_enumerated(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+        let programs = &self.programs;
+        let program = |rank| programs.get(rank);
+        let found = self.try_all(self.enumerated, SMALL_BATCH, program, tally, progress)?;
+        // Programs come smallest first, but a shard has skipped some.
+        Some(match self.shard {
+            Shard::WHOLE => Counterexample { is_smallest: true, ..found },
+            _ => self.minimise(found),
+        })
+    }
+
+    fn try_random(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+        let generator = Generator::new(&self.pair.language, self.pair.engines[0]);
+        let seed = self.seed;
+        let program = |number| generator.get(seed, number);
+        let found = self.try_all(self.random, RANDOM_BATCH, program, tally, progress)?;
+        Some(self.minimise(found))
+    }
+
+    /// The first failure in this shard's part of `total` numbered programs.
     fn try_all(
         &self,
         total: u64,
@@ -179,21 +180,18 @@ impl<'a> Check<'a> {
 
     /// Shrinks a counterexample, and then looks for a smaller one among all programs.
     fn minimise(&self, found: Counterexample) -> Counterexample {
-        if found.expected.is_some() {
-            return found;
-        }
         let pair = self.pair;
         let fails = |program: &Tree| pair.compare(program, &mut Tally::new(pair)).is_err();
         let shrunk = shrink(&pair.language, &found.program, fails);
         let programs = Programs::new(&pair.language, pair.language.size(&shrunk));
         let reach = programs.size_within(5 * effort(pair));
-        let rank = first(programs.up_to(reach), 256, &mut (), &|_| {}, |rank, ()| {
+        let rank = first(programs.up_to(reach), SMALL_BATCH, &mut (), &|_| {}, |rank, ()| {
             fails(&programs.get(rank))
         });
         let Some(small) = self.failure(rank.map_or(shrunk, |rank| programs.get(rank))) else {
             return found;
         };
-        Counterexample { is_smallest: small.size <= reach + 1, file: found.file, ..small }
+        Counterexample { is_smallest: small.size <= reach + 1, ..small }
     }
 }
 
