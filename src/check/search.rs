@@ -29,7 +29,9 @@ pub fn first<S: Summary>(
     progress: Progress,
     is_wanted: impl Fn(u64, &mut S) -> bool + Sync,
 ) -> Option<u64> {
-    let (batches, wave) = (count.div_ceil(batch), 128 * rayon::current_num_threads());
+    // Threads wait for each other after a wave of batches, whose summaries are all held until then.
+    let wave = (1024 * rayon::current_num_threads()).min(1 << 15);
+    let batches = count.div_ceil(batch);
     let earliest = AtomicU64::new(u64::MAX);
     for start in (0..batches).step_by(wave) {
         let numbers = (0..wave.min((batches - start) as usize)).into_par_iter().with_max_len(1);
