@@ -23,6 +23,12 @@ class Job:
 
     run: Callable[[], Sample]
     answer: str
+    programs: int = 1  # Jobs are compared by their time for one program.
+
+    def cost(self, seconds: float) -> str:
+        if self.programs == 1:
+            return f"{seconds:.3f} s"
+        return f"{self.programs / seconds:,.0f} programs/s"
 
     def sample(self, name: str) -> Sample:
         sample = self.run()
@@ -86,6 +92,20 @@ def tenfold(workload: str, ours: str, power: int) -> Row:
     return Row(name, job(power), job(power + 1))
 
 
+def check(size: int, peer_size: int) -> Row:
+    """Every closed program up to a size, on the calculus and on the machine."""
+
+    def job(run: Callable[[int], Sample], size: int) -> Job:
+        return Job(lambda: run(size), str(PROGRAMS[size]), PROGRAMS[size])
+
+    def ours(size: int) -> Sample:
+        return contenders.rhoj(binary(), ["check", "--size", str(size)], "programs")
+
+    name = f"{size} nodes against {peer_size}"
+    return Row(name, job(ours, size), job(contenders.redex_check, peer_size), megabytes=100)
+
+
+PROGRAMS = {8: 16_475, 11: 1_603_036}  # The closed programs up to each size.
 LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
 LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
 
@@ -95,6 +115,7 @@ COMPARISONS = {
     ),
     "maude": Comparison("`fast`", "Maude", [race(w, "fast", maude) for w in LARGE], least=10),
     "redex": Comparison("`reduce`", "PLT Redex", [race("church-3125", "reduce", redex)], least=100),
+    "check": Comparison("`check`", "PLT Redex", [check(11, 8)], least=100),
     "scaling": Comparison(
         "Time", "Tenfold", [tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE], most=15
     ),
@@ -114,7 +135,7 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
     ratios = []
     for row in comparison.rows:
         ours, other = best(row, runs)
-        ratios.append(ratio := other / ours.seconds)
+        ratios.append(ratio := (other / row.other.programs) / (ours.seconds / row.ours.programs))
         targets = {}
         if comparison.least is not None:
             targets[f"≥ {comparison.least}×"] = ratio >= comparison.least
@@ -122,7 +143,7 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
             targets[f"≤ {comparison.most}×"] = ratio <= comparison.most
         if row.megabytes is not None:
             targets[f"< {row.megabytes} MB"] = ours.megabytes < row.megabytes
-        costs = [f"{ours.seconds:.3f} s", f"{ours.megabytes:.0f} MB", f"{other:.3f} s"]
+        costs = [row.ours.cost(ours.seconds), f"{ours.megabytes:.0f} MB", row.other.cost(other)]
         yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
     if comparison.mean is not None:
         mean = geometric_mean(ratios)

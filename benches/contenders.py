@@ -112,6 +112,10 @@ def redex(program: str) -> Sample:
     return self_timed_on(translate(program, REDEX), "racket", PEERS / "calculus.rkt", "step")
 
 
+def redex_check(size: int) -> Sample:
+    return self_timed("racket", PEERS / "calculus.rkt", "check", str(size))
+
+
 def maude(program: str) -> Sample:
     _, most = resource.getrlimit(resource.RLIMIT_STACK)
     resource.setrlimit(resource.RLIMIT_STACK, (most, most))  # Maude recurses on deep terms.
