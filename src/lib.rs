@@ -45,6 +45,8 @@ pub mod machine;
 #[doc(hidden)]
 pub mod render;
 #[doc(hidden)]
+pub mod rules;
+#[doc(hidden)]
 pub mod shared;
 #[doc(hidden)]
 pub mod syntax;

@@ -10,6 +10,10 @@ pub const NESTING: usize = 100_000;
 pub const ARGUMENTS: usize = 1_000_000;
 /// Tokens in one entry of a rule file. This bounds the depth of every pattern.
 pub const ENTRY_TOKENS: usize = 1_000;
+/// Entries in one rule file.
+pub const ENTRIES: usize = 2_000;
+/// Files in one chain of `extends`.
+pub const EXTENDS: usize = 64;
 /// Non-terminals in one grammar.
 pub const SORTS: usize = 31;
 /// Calls of a rule file's functions and equations within one step, before the allowance below.

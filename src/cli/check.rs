@@ -19,7 +19,7 @@ pub struct Arguments {
     /// The engine to test [default: reduce]
     #[arg(long, value_name = "ENGINE")]
     with: Option<String>,
-    /// The engine to compare it with [default: machine]
+    /// The engine to compare it with [default: machine, or the derived machine of a calculus file]
     #[arg(long, value_name = "ENGINE")]
     against: Option<String>,
     /// Try every closed program of at most this many nodes
@@ -48,7 +48,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
     let left = load::engine(arguments.with.as_deref().unwrap_or("reduce"))?;
-    let right = load::engine(arguments.against.as_deref().unwrap_or("machine"))?;
+    let right = match &arguments.against {
+        Some(name) => load::engine(name)?,
+        None => left
+            .derived()
+            .unwrap_or_else(|| load::engine("machine"))
+            .map_err(|error| error.hint("or name another engine with --against"))?,
+    };
     let pair = Pair::new([&*left, &*right], None, arguments.fuel);
 
     let mut cases = Vec::new();

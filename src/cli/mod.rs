@@ -1,12 +1,14 @@
 //! The command line: one file for each command, and all terminal and file handling.
 
 mod check;
+mod derive;
 mod eval;
 mod input;
 mod list;
 mod load;
 mod output;
 mod progress;
+mod show;
 mod trace;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -36,6 +38,10 @@ enum Command {
     Eval(eval::Arguments),
     /// Run many programs on two engines, and compare them
     Check(check::Arguments),
+    /// Print the abstract machine of a calculus
+    Derive(derive::Arguments),
+    /// Print a rule file
+    Show(show::Arguments),
     /// List the engines and translations
     List(list::Arguments),
     /// Print a completion script for a shell
@@ -48,6 +54,8 @@ pub fn main() -> ExitCode {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
+        Command::Derive(arguments) => derive::run(&arguments, output),
+        Command::Show(arguments) => show::run(&arguments, output),
         Command::List(arguments) => list::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),
     };

@@ -19,6 +19,11 @@ pub trait Engine: Send + Sync {
 
     /// The frames of a calculus's contexts, innermost first. Each is a node with `□` as a child.
     fn frames(&self, contexts: &[Tree]) -> Vec<Tree>;
+
+    /// The machine that refocusing gives, if this is a calculus from a rule file.
+    fn derived(&self) -> Option<Result<Box<dyn Engine>, Diagnostic>> {
+        None
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -76,6 +76,11 @@ impl Diagnostic {
         self
     }
 
+    /// Gives it this place, unless it has one.
+    pub(crate) fn or_at(self, source: &Source, span: Span) -> Self {
+        if self.0.excerpt.is_some() { self } else { self.at(source, span) }
+    }
+
     /// Words beside the mark.
     pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
         if let Some(excerpt) = &mut self.0.excerpt {

@@ -25,6 +25,7 @@ known_forms! {
     LOCATION = "#location",
     MAP = "#map",
     STATIC_CLOSURE = "#static",
+    SUBSTITUTION = "#substitution",
     // Marks for the printer.
     REDEX = "#redex",
     CONTRACTUM = "#contractum",

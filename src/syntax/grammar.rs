@@ -18,6 +18,10 @@ impl Sorts {
         self.0 >> (sort.0 & 31) & 1 == 1
     }
 
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
     pub fn includes(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }
@@ -32,6 +36,12 @@ impl From<Sort> for Sorts {
     #[inline]
     fn from(sort: Sort) -> Self {
         Self(1 << (sort.0 & 31))
+    }
+}
+
+impl FromIterator<Sort> for Sorts {
+    fn from_iter<I: IntoIterator<Item = Sort>>(sorts: I) -> Self {
+        sorts.into_iter().fold(Self::NONE, |all, sort| all | sort)
     }
 }
 

@@ -67,7 +67,8 @@ impl Language {
         let given = if let Scope::Closed(names) = scope { names } else { &[] };
         let bound = self.predefined.iter().chain(given).map(|name| (*name, 1)).collect();
         let is_open = matches!(scope, Scope::Open);
-        let mut reader = Reader { language: self, source, bound, is_open, visit };
+        let sorts = self.grammar.reachable(self.sort).into_iter().collect();
+        let mut reader = Reader { language: self, sorts, source, bound, is_open, visit };
         let (tree, plain) = reader.term(&phrase, false)?;
         if plain.sorts().contains(self.sort) { Ok(tree) } else { Err(reader.foreign(phrase.span)) }
     }
@@ -100,38 +101,11 @@ impl Language {
     /// Whether `program` is a program of this language without free variables.
     pub fn accepts(&self, program: &Tree) -> bool {
         self.import(program).sorts().contains(self.sort)
-            && self.free_variables(program).iter().all(|name| self.predefined.contains(name))
-    }
-
-    /// The free variables of a program, in order of first use.
-    pub fn free_variables(&self, program: &Tree) -> Vec<Name> {
-        fn walk(
-            notations: &Notations,
-            tree: &Tree,
-            bound: &mut FxHashMap<Name, usize>,
-            free: &mut Vec<Name>,
-        ) {
-            if let Some(name) =
-                tree.as_name().filter(|name| bound.get(name).is_none_or(|n| *n == 0))
-            {
-                bound.insert(name, 1);
-                free.push(name);
-            }
-            let Some(notation) = notations.get(tree.form()) else { return };
-            for (at, child) in
-                tree.children().iter().enumerate().filter(|(at, _)| !notation.is_binder(*at))
-            {
-                let names = || {
-                    notation.binders_over(at).filter_map(|binder| tree.children()[binder].as_name())
-                };
-                names().for_each(|name| *bound.entry(name).or_default() += 1);
-                deep(|| walk(notations, child, bound, free));
-                names().for_each(|name| *bound.entry(name).or_default() -= 1);
-            }
-        }
-        let mut free = Vec::new();
-        walk(&self.notations, program, &mut FxHashMap::default(), &mut free);
-        free
+            && self
+                .notations
+                .free_variables(program)
+                .iter()
+                .all(|name| self.predefined.contains(name))
     }
 
     /// The number of nodes in a program without sugar. The name after a λ is not a node.
@@ -181,6 +155,8 @@ impl Language {
 /// Turns a phrase into a tree, checking its variables and its grammar.
 struct Reader<'a> {
     language: &'a Language,
+    /// The sorts that programs are built from.
+    sorts: super::Sorts,
     source: &'a Source,
     /// How many binders of each name are in scope.
     bound: FxHashMap<Name, usize>,
@@ -207,10 +183,11 @@ impl Reader<'_> {
         let grammar = &self.language.grammar;
         // A form that only occurs inside a larger production has no sort of its own.
         let is_inner = || {
-            let productions = grammar.sorts().flat_map(|sort| grammar.productions(sort));
+            let sorts = grammar.sorts().filter(|sort| self.sorts.contains(*sort));
+            let productions = sorts.flat_map(|sort| grammar.productions(sort));
             productions.flat_map(|p| p.subpatterns().skip(1)).any(|part| part.admits(&plain))
         };
-        if plain.sorts() == super::Sorts::NONE && !is_inner() {
+        if !plain.sorts().meets(self.sorts) && !is_binder && !is_inner() {
             return Err(self.foreign(phrase.span));
         }
         (self.visit)(&plain, phrase.span);

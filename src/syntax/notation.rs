@@ -1,6 +1,7 @@
 //! How each form is written: its tokens, precedence and binders.
 
-use super::{Form, Name, spelling};
+use super::{Form, Name, Sort, Tree, spelling};
+use crate::shared::deep;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, LazyLock};
 
@@ -239,6 +240,32 @@ impl Notations {
     /// The notations that start with a child and then `token`.
     pub fn following(&self, token: Name) -> &[Arc<Notation>] {
         self.by_token.get(&token).map_or(&[], |uses| &uses.following)
+    }
+
+    /// The free variables of a tree, in order of first use.
+    pub fn free_variables(&self, tree: &Tree) -> Vec<Name> {
+        let mut free = Vec::new();
+        self.collect_free(tree, &mut FxHashMap::default(), &mut free);
+        free
+    }
+
+    /// `bound` counts the binders of each name. A free name counts as bound once it is listed.
+    fn collect_free(&self, tree: &Tree, bound: &mut FxHashMap<Name, usize>, free: &mut Vec<Name>) {
+        if let Some(name) = tree.as_name().filter(|name| bound.get(name).is_none_or(|n| *n == 0)) {
+            bound.insert(name, 1);
+            free.push(name);
+        }
+        let notation = self.get(tree.form()).filter(|_| !tree.sorts().contains(Sort::CLOSED));
+        let Some(notation) = notation else { return };
+        for (at, child) in
+            tree.children().iter().enumerate().filter(|(at, _)| !notation.is_binder(*at))
+        {
+            let names =
+                || notation.binders_over(at).filter_map(|binder| tree.children()[binder].as_name());
+            names().for_each(|name| *bound.entry(name).or_default() += 1);
+            deep(|| self.collect_free(child, bound, free));
+            names().for_each(|name| *bound.entry(name).or_default() -= 1);
+        }
     }
 
     /// The lowest level that the child at item `index` of `notation` can have without parentheses.

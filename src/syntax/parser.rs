@@ -62,6 +62,13 @@ impl<'a> Parser<'a> {
         self.peek().map_or(Span { start: self.end, end: self.end }, |token| token.span)
     }
 
+    /// Whether no space stands before the next token.
+    fn touches(&self) -> bool {
+        self.peek()
+            .zip(self.tokens[..self.next].last())
+            .is_some_and(|(next, last)| next.touches(last))
+    }
+
     /// A phrase whose operators all have level `lowest` or above.
     fn phrase(&mut self, lowest: u8) -> Result<Phrase> {
         if self.depth > limits::NESTING {
@@ -101,7 +108,7 @@ impl<'a> Parser<'a> {
     /// The notations that could take what was just read as their first child.
     fn continuations(&self) -> Candidates<'a> {
         let Some(token) = self.peek() else { return smallvec![] };
-        let touches = self.tokens[..self.next].last().is_some_and(|last| token.touches(last));
+        let touches = self.touches();
         let following = token.name().map_or(&[][..], |name| self.notations.following(name)).iter();
         let infix: Candidates =
             following.map(|n| &**n).filter(|n| touches || !n.is_subscript()).collect();
@@ -148,7 +155,11 @@ impl<'a> Parser<'a> {
             let takes_next =
                 |n: &Notation| next.is_some() && n.items.get(index).and_then(Item::token) == next;
             let takes_child = |n: &Notation| n.items.get(index).is_some_and(Item::is_slot);
-            if candidates.iter().any(|n| takes_next(n)) {
+            // `⟦t⟧(κ)` goes on, and `⟦t⟧ (x)` is an application.
+            let is_argument = next.is_some_and(|next| next.is("("))
+                && !self.touches()
+                && candidates.iter().any(|n| n.items.len() == index);
+            if !is_argument && candidates.iter().any(|n| takes_next(n)) {
                 candidates.retain(|n| takes_next(n));
                 self.next += 1;
             } else if let Some(&notation) = candidates.iter().find(|n| takes_child(n)) {

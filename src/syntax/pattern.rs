@@ -31,6 +31,38 @@ impl Pattern {
         if let Self::Variable(variable) = self { Some(*variable) } else { None }
     }
 
+    /// The sort of a variable or a call.
+    pub fn sort(&self) -> Option<Sort> {
+        match self {
+            Self::Variable(Variable { sort, .. }) | Self::Call(_, sort, _) => Some(*sort),
+            _ => None,
+        }
+    }
+
+    /// Whether the two differ at most in the names of their variables.
+    pub fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Variable(a), Self::Variable(b)) => a.sort == b.sort,
+            (Self::Node(a, left), Self::Node(b, right)) => {
+                a == b && left.iter().zip(right).all(|(p, q)| p.is_like(q))
+            }
+            _ => self == other,
+        }
+    }
+
+    /// The variables that no static λ binds, once for each use.
+    pub fn free_variables(&self) -> Vec<Variable> {
+        match self {
+            Self::Variable(variable) => vec![*variable],
+            Self::Call(Form::STATIC_LAMBDA, _, parts) if let [parameter, body] = &parts[..] => body
+                .free_variables()
+                .into_iter()
+                .filter(|variable| parameter.as_variable() != Some(*variable))
+                .collect(),
+            _ => self.children().iter().flat_map(Self::free_variables).collect(),
+        }
+    }
+
     /// The form that every instance has at its top, if there is one.
     pub fn form(&self) -> Option<Form> {
         match self {

@@ -38,6 +38,11 @@ pub struct Place {
 }
 
 impl Place {
+    /// Whether the two are in one file.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+    }
+
     pub fn error(&self, title: impl Into<String>) -> Diagnostic {
         self.source.error(self.span, title)
     }

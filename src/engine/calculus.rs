@@ -1,0 +1,98 @@
+//! A calculus from a rule file, as an engine.
+
+use super::{
+    About, Catalog, Converter, Engine, EngineKind, Explanation, MachineEngine, Outcome,
+    RHOJ_FAMILY, RuleInfo, Run, Snapshot, State, Stepper, Stepwise,
+};
+use crate::rules::{Calculus, Definition, Reduction, Stage, derive};
+use crate::syntax::{Result, Tree};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, OnceLock};
+
+/// Its steps are literal: decompose, contract and plug. A run to the end takes the same steps on
+/// the derived machine, if refocusing applies.
+pub struct CalculusEngine {
+    about: About,
+    calculus: Arc<Calculus>,
+    derived: OnceLock<Result<MachineEngine>>,
+}
+
+impl CalculusEngine {
+    pub fn new(definition: &Arc<Definition>) -> Self {
+        let letters = definition.registers().map(|sort| definition.grammar.name(sort).to_string());
+        let about = About {
+            layers: definition.layers.len(),
+            contexts: letters.collect(),
+            rules: definition.rules.iter().map(|rule| RuleInfo::of(definition, rule)).collect(),
+            family: Some(family(definition)),
+            ..About::of(definition, EngineKind::Calculus)
+        };
+        Self { about, calculus: Arc::new(Calculus::new(definition)), derived: OnceLock::new() }
+    }
+
+    fn machine(&self) -> Result<MachineEngine> {
+        let derivation = derive(self.calculus.definition(), Stage::Compressed)?;
+        Ok(MachineEngine::derived(&derivation, self.calculus.clone(), &self.about))
+    }
+}
+
+/// Files with the same text, and the same text behind `extends`, are one family.
+fn family(definition: &Definition) -> u64 {
+    let chain = std::iter::successors(Some(definition), |file| file.base.as_deref());
+    let texts: Vec<&str> = chain.map(|file| file.place.source.text()).collect();
+    if Catalog::source("rhoj").is_some_and(|rhoj| texts == [rhoj.text()]) {
+        return RHOJ_FAMILY;
+    }
+    let mut hasher = DefaultHasher::new();
+    texts.hash(&mut hasher);
+    hasher.finish()
+}
+
+impl Engine for CalculusEngine {
+    fn about(&self) -> &About {
+        &self.about
+    }
+
+    fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        Some(Box::new(Literal(self.calculus.start(program), &self.about)))
+    }
+
+    fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
+        match self.derived.get_or_init(|| self.machine()) {
+            Ok(machine) => machine.run(program),
+            Err(_) => {
+                let stepper = Literal(self.calculus.start(program), &self.about);
+                Box::new(Stepwise::new(stepper, &self.about))
+            }
+        }
+    }
+
+    fn explain(&self, stuck: &[Tree]) -> Explanation {
+        Explanation::of(stuck, self.calculus.explain(stuck))
+    }
+
+    fn frames(&self, contexts: &[Tree]) -> Vec<Tree> {
+        self.calculus.frames(contexts)
+    }
+
+    fn derived(&self) -> Option<Result<Box<dyn Engine>>> {
+        Some(self.machine().map(|machine| Box::new(machine) as _))
+    }
+}
+
+struct Literal<'a>(Reduction<'a>, &'a About);
+
+impl Stepper for Literal<'_> {
+    fn step(&mut self) -> std::result::Result<usize, Outcome> {
+        self.0.step().map_err(Outcome::from)
+    }
+
+    fn contracted(&self) -> Option<Snapshot> {
+        self.0.contracted().map(|trees| Snapshot::Trees(trees.to_vec()))
+    }
+
+    fn state(&self, _: &mut Converter) -> State {
+        let names = std::iter::once("c").chain(self.1.contexts.iter().map(String::as_str));
+        State::new(names, self.0.state().to_vec())
+    }
+}

@@ -1,0 +1,149 @@
+//! A machine from a rule file, or one derived from a calculus, as an engine.
+
+use super::{
+    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
+    Stepper,
+};
+use crate::rules::{Calculus, Definition, Derivation, Machine, Running};
+use crate::syntax::{Pattern, Tree};
+use std::sync::Arc;
+
+pub struct MachineEngine {
+    about: About,
+    machine: Machine,
+    /// For each transition, its position in [`About::rules`] and whether it counts as a step.
+    positions: Vec<(usize, bool)>,
+    /// What it was derived from.
+    calculus: Option<Arc<Calculus>>,
+}
+
+impl MachineEngine {
+    pub fn new(definition: &Arc<Definition>) -> Self {
+        let info = |rule| RuleInfo { contracts: false, ..RuleInfo::of(definition, rule) };
+        let rules = definition.rules.iter().map(info).collect();
+        Self {
+            about: About { rules, ..About::of(definition, EngineKind::Machine) },
+            machine: Machine::new(definition),
+            positions: (0..definition.rules.len()).map(|at| (at, true)).collect(),
+            calculus: None,
+        }
+    }
+
+    /// Its rules are those of the calculus, and then the transitions that contract nothing.
+    pub(super) fn derived(
+        derivation: &Derivation,
+        calculus: Arc<Calculus>,
+        source: &About,
+    ) -> Self {
+        let (definition, mut rules) = (&derivation.machine, source.rules.clone());
+        let transitions = definition.rules.iter().zip(&derivation.origins);
+        let positions = transitions.map(|(transition, origin)| match origin {
+            Some((rule, _)) => (*rule, true),
+            None => {
+                let info = RuleInfo::of(definition, transition);
+                rules.push(RuleInfo { contracts: false, is_counted: false, ..info });
+                (rules.len() - 1, false)
+            }
+        });
+        Self {
+            positions: positions.collect(),
+            about: About {
+                rules,
+                contexts: source.contexts.clone(),
+                family: source.family,
+                ..About::of(definition, EngineKind::Machine)
+            },
+            machine: Machine::derived(derivation, calculus.clone()),
+            calculus: Some(calculus),
+        }
+    }
+
+    fn start(&self, program: &Tree) -> Box<Transitions<'_>> {
+        let running = self.machine.start(program);
+        Box::new(Transitions { engine: self, running, steps: 0, last: None })
+    }
+}
+
+impl Engine for MachineEngine {
+    fn about(&self) -> &About {
+        &self.about
+    }
+
+    fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        Some(self.start(program))
+    }
+
+    fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
+        self.start(program)
+    }
+
+    fn explain(&self, stuck: &[Tree]) -> Explanation {
+        let why = match &self.calculus {
+            Some(calculus) => calculus.explain(stuck),
+            None => self.machine.explain(stuck),
+        };
+        Explanation::of(stuck, why)
+    }
+
+    fn frames(&self, _: &[Tree]) -> Vec<Tree> {
+        Vec::new()
+    }
+}
+
+struct Transitions<'a> {
+    engine: &'a MachineEngine,
+    running: Running<'a>,
+    steps: u64,
+    /// The last transition of a derived machine, and the components that it started from.
+    last: Option<(usize, Vec<Tree>)>,
+}
+
+impl Run for Transitions<'_> {
+    fn advance(&mut self, until: u64, fired: &mut [u64]) -> Outcome {
+        while self.steps <= until {
+            let (position, is_counted) = match self.running.step() {
+                Ok(transition) => self.engine.positions[transition],
+                Err(end) => return (*end).into(),
+            };
+            self.steps += u64::from(is_counted);
+            // A calculus that runs on its machine has no counters for the further transitions.
+            if let Some(count) = fired.get_mut(position) {
+                *count += 1;
+            }
+        }
+        Outcome::Fuel
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+}
+
+impl Stepper for Transitions<'_> {
+    fn step(&mut self) -> Result<usize, Outcome> {
+        let before = self.engine.calculus.is_some().then(|| self.running.components().to_vec());
+        let transition = self.running.step().map_err(|end| Outcome::from(*end))?;
+        self.last = before.map(|components| (transition, components));
+        Ok(self.engine.positions[transition].0)
+    }
+
+    fn contracted(&self) -> Option<Snapshot> {
+        let (transition, components) = self.last.clone()?;
+        self.engine.machine.redex(transition, components).map(Snapshot::Trees)
+    }
+
+    fn state(&self, _: &mut Converter) -> State {
+        let (definition, trees) = (self.engine.machine.definition(), self.running.components());
+        let Some(mode) = self.running.mode().map(|mode| &definition.configurations[mode]) else {
+            return State::new(["result"], trees.to_vec());
+        };
+        let notation = mode.form().and_then(|form| definition.notations.get(form));
+        let words = notation.iter().flat_map(|notation| &notation.items);
+        let mut words = words.filter_map(|item| Some(item.token()?.to_string()));
+        let labels = mode.children().iter().map(|part: &Pattern| definition.show(part));
+        State {
+            heading: words.find(|word| word.starts_with(char::is_alphabetic)),
+            parts: labels.zip(trees.iter().cloned()).collect(),
+        }
+    }
+}

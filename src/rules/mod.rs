@@ -1,0 +1,18 @@
+//! Rule files: calculi, machines and translations as data. Nothing here knows about J.
+//!
+//! A file is [`read`] into a [`Definition`], and validated. Its rules are compiled for one matcher,
+//! which runs a [`Calculus`] or a [`Machine`].
+
+mod definition;
+mod derive;
+mod read;
+mod run;
+mod show;
+mod types;
+mod validate;
+
+pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation, Route, Rule};
+pub use derive::{Derivation, Stage, derive};
+pub use read::{Header, Loader, looks_like_metavariable, read};
+pub use run::{Calculus, End, Machine, Reduction, Running, Stuck};
+pub use types::Types;

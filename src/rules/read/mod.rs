@@ -1,0 +1,220 @@
+//! The text of a rule file to a [`Definition`].
+
+mod ambiguity;
+mod grammar;
+mod header;
+mod layout;
+mod notation;
+mod pattern;
+mod rule;
+mod settings;
+
+pub use header::Header;
+pub use notation::looks_like_metavariable;
+
+use super::{Definition, FileKind, validate::validate};
+use crate::limits;
+use crate::syntax::{Grammar, Kind, Name, Place, Result, Source, Span, Token};
+use layout::{Section, Words};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Finds the file that a name in another file refers to.
+pub trait Loader {
+    fn load(&self, name: &str, from: &Source) -> Result<Source>;
+}
+
+/// Each section, and whether a calculus, a machine and a translation may have it.
+const SECTIONS: [(&str, [bool; 3]); 15] = [
+    ("syntax", [true, true, true]),
+    ("sugar", [true, true, false]),
+    ("contexts", [true, false, false]),
+    ("state", [true, false, false]),
+    ("values", [true, false, false]),
+    ("configurations", [false, true, false]),
+    ("shared", [true, true, false]),
+    ("predefined", [true, true, true]),
+    ("reserved", [true, true, false]),
+    ("start", [true, true, true]),
+    ("functions", [true, true, true]),
+    ("equations", [true, false, true]),
+    ("rules", [true, false, false]),
+    ("transitions", [false, true, false]),
+    ("remove", [true, true, true]),
+];
+
+/// Reads and validates a rule file.
+pub fn read(source: Source, loader: &dyn Loader) -> Result<Definition> {
+    let definition = Chain { loader, open: Vec::new() }.read(source, [None, None])?;
+    validate(&definition).map(|()| definition)
+}
+
+/// The files that are being read, each because of the one before it.
+struct Chain<'a> {
+    loader: &'a dyn Loader,
+    open: Vec<String>,
+}
+
+type Languages = [Option<Arc<Definition>>; 2];
+
+impl Chain<'_> {
+    /// `languages` are the `from` and `to` of a translation that extends this file.
+    fn read(&mut self, source: Source, mut languages: Languages) -> Result<Definition> {
+        let (header, source) = (Header::read(&source)?, Arc::new(source));
+        self.open.push(source.name().to_owned());
+        let [extends, route @ ..] = header.links;
+        for (language, link) in languages.iter_mut().zip(route) {
+            if let Some(link) = link.filter(|_| language.is_none()) {
+                let other =
+                    self.follow(&source, link, [None, None], |kind| kind != FileKind::Translation)?;
+                *language = Some(Arc::new(validate(&other).map(|()| other)?));
+            }
+        }
+        let place = Place { source: source.clone(), span: header.span };
+        let inherited = match (extends, languages) {
+            (Some(link), languages) => {
+                let base = self.follow(&source, link, languages, |kind| kind == header.kind)?;
+                Definition { base: Some(Arc::new(base.clone())), ..base }
+            }
+            (None, [Some(from), Some(to)]) => settings::between(from, to, &place)?,
+            (None, _) if header.kind == FileKind::Translation => {
+                return Err(place
+                    .error("this translation names no languages")
+                    .hint("add `from rhoj to control`, or the like"));
+            }
+            (None, _) => settings::blank(header.kind, &place),
+        };
+        self.open.pop();
+        let sections = layout::sections(&source, header.body.into_iter(), header.margin)?;
+        let definition = Definition {
+            name: header.name,
+            about: header.about,
+            cite: header.cite,
+            place,
+            ..inherited
+        };
+        Reader::new(&source, &sections, definition)?.read()
+    }
+
+    fn follow(
+        &mut self,
+        from: &Source,
+        link: Span,
+        languages: Languages,
+        suits: impl Fn(FileKind) -> bool,
+    ) -> Result<Definition> {
+        let name = from.slice(link);
+        let source = self.loader.load(name, from).map_err(|error| error.or_at(from, link))?;
+        if let Some(start) = self.open.iter().position(|open| open == source.name()) {
+            let cycle = [&self.open[start..], &self.open[start..=start]].concat().join(" → ");
+            return Err(from
+                .error(link, "these files form a cycle")
+                .note(cycle)
+                .hint("one of them must stand on its own"));
+        }
+        if self.open.len() >= limits::EXTENDS {
+            return Err(from.error(
+                link,
+                format!("this passes the limit of {} files in one chain", limits::EXTENDS),
+            ));
+        }
+        let kind = Header::read(&source)?.kind;
+        if !suits(kind) {
+            let error = from.error(link, format!("`{name}` is a {}", kind.word()));
+            return Err(error.hint(
+                "a file extends one of its own kind, and a translation links calculi or machines",
+            ));
+        }
+        self.read(source, languages)
+    }
+}
+
+/// Adds what one file says to what it inherits.
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    sections: &'a [Section],
+    definition: Definition,
+    /// The grammar, while it is being built.
+    sorts: Vec<(Name, Kind)>,
+    /// How many entries of the file use each word.
+    uses: FxHashMap<Name, usize>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(
+        source: &'a Arc<Source>,
+        sections: &'a [Section],
+        definition: Definition,
+    ) -> Result<Self> {
+        let kind = definition.kind;
+        let allowed =
+            || SECTIONS.iter().filter(|(_, kinds)| kinds[kind as usize]).map(|(title, _)| *title);
+        if let Some(Section { title, .. }) =
+            sections.iter().find(|section| !allowed().any(|title| section.title.is(title)))
+        {
+            let word = source.slice(title.span);
+            let error =
+                source.error(title.span, format!("a {} has no section `{word}`", kind.word()));
+            let all = allowed().collect::<Vec<_>>().join(", ");
+            return Err(error.suggest(
+                word,
+                allowed(),
+                &format!("indent the lines of a section; the sections are {all}"),
+            ));
+        }
+        let mut uses = FxHashMap::default();
+        for (count, entry) in sections.iter().flat_map(|section| &section.entries).enumerate() {
+            if count == limits::ENTRIES {
+                let limit = limits::thousands(limits::ENTRIES);
+                return Err(source.error(
+                    entry[0].span,
+                    format!("this passes the limit of {limit} entries in one file"),
+                ));
+            }
+            let words: rustc_hash::FxHashSet<Name> = entry.iter().filter_map(Token::word).collect();
+            words.into_iter().for_each(|word| *uses.entry(word).or_default() += 1);
+        }
+        Ok(Self {
+            source,
+            sections,
+            sorts: definition.grammar.declarations().to_vec(),
+            definition,
+            uses,
+        })
+    }
+
+    fn entries(&self, title: &str) -> Vec<Words<'a>> {
+        let (source, sections) =
+            (self.source, self.sections.iter().filter(|section| section.title.is(title)));
+        sections
+            .flat_map(|section| &section.entries)
+            .map(|tokens| Words { source, tokens, end: 0 })
+            .collect()
+    }
+
+    fn each(
+        &mut self,
+        title: &str,
+        read: impl Fn(&mut Self, Words<'a>) -> Result<()>,
+    ) -> Result<()> {
+        self.entries(title).into_iter().try_for_each(|entry| read(self, entry))
+    }
+
+    /// Declarations come first, wherever they stand in the file.
+    fn read(mut self) -> Result<Definition> {
+        self.each("predefined", Self::predefined)?;
+        self.each("reserved", Self::reserved)?;
+        self.grammar()?;
+        self.each("remove", Self::remove)?;
+        self.definition.grammar = Grammar::new(self.sorts.clone());
+        self.each("sugar", Self::sugar)?;
+        self.functions()?;
+        self.each("predefined", Self::prelude)?;
+        self.each("values", Self::values)?;
+        self.each("state", Self::state)?;
+        self.each("shared", Self::shared)?;
+        self.rules()?;
+        self.definition.values = self.definition.values.or(self.sort_of(Name::new("v")));
+        Ok(self.definition)
+    }
+}

@@ -1,0 +1,312 @@
+//! How a production declares its notation.
+//!
+//! A production that the known notations can read declares nothing. Otherwise its non-terminals
+//! and bracketed parts are the children of a new form, and its other tokens are that form's own.
+
+use super::{Reader, ambiguity::ambiguity, layout::Words};
+use crate::rules::Types;
+use crate::syntax::{
+    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sort, Sugar, TokenKind,
+    level, spelling,
+};
+
+/// Whether a word is so like a non-terminal that it must be quoted to be a keyword.
+pub fn looks_like_metavariable(word: &str, metavariables: &[(Name, Sort)]) -> bool {
+    let stem = super::pattern::stem(word);
+    let is_letter = stem.chars().count() == 1 && !stem.starts_with(char::is_uppercase);
+    is_letter
+        || metavariables.iter().map(|(name, _)| name.to_string()).any(|name| {
+            let is_slip = name.chars().count() > 2 && strsim::osa_distance(&name, stem) == 1;
+            is_slip
+                || stem == name
+                || stem == name.repeat(2)
+                || (name.len() == 1 && stem.eq_ignore_ascii_case(&name))
+        })
+}
+
+#[derive(Default)]
+struct Draft {
+    items: Vec<Item>,
+    children: Vec<Pattern>,
+}
+
+impl<'a> Reader<'a> {
+    /// A production with its attributes. A new word in it must be used by another entry.
+    pub(super) fn production(&mut self, words: Words<'a>) -> Result<Pattern> {
+        let (body, attributes) = words.attributes();
+        for (at, word) in
+            body.tokens.iter().enumerate().filter_map(|(at, token)| Some((at, token.word()?)))
+        {
+            let here = body.part(at..=at);
+            let (text, letters) = (here.text(), &self.definition.metavariables);
+            let is_used = self.uses.get(&word) > Some(&1);
+            if !text.starts_with('"')
+                && !self.knows(word)
+                && (!is_used || looks_like_metavariable(text, letters))
+            {
+                let why =
+                    if is_used { "it looks like one" } else { "nothing else in this file uses it" };
+                let error = here.error(format!("`{word}` is not a non-terminal")).label(why);
+                let error = error.suggest(
+                    text,
+                    letters.iter().map(|(name, _)| name),
+                    &format!("declare it with `{word} ::= …`"),
+                );
+                return Err(
+                    error.hint(format!("if it is a keyword, use it in a rule or write \"{word}\""))
+                );
+            }
+        }
+        let pattern = self.declare(body)?;
+        attributes
+            .into_iter()
+            .try_for_each(|attribute| self.attribute(&pattern, attribute))
+            .map(|()| pattern)
+    }
+
+    /// The pattern of `words`, with a new notation if it needs one.
+    pub(super) fn declare(&mut self, words: Words<'a>) -> Result<Pattern> {
+        let known = self.phrase(words);
+        if known.is_ok() || words.tokens.is_empty() {
+            return known;
+        }
+        let mut draft = Draft::default();
+        let groups: Vec<_> = words.groups().collect();
+        for group in &groups {
+            let part = words.part(group.clone());
+            let spaced = group.start > 0
+                && !words.tokens[group.start].touches(&words.tokens[group.start - 1]);
+            match group.len() {
+                1 => self.add_token(&mut draft, part, spaced)?,
+                _ if groups.len() > 1
+                    && (spaced || group.start == 0)
+                    && !self.is_open_bracket(words, group.end) =>
+                {
+                    self.add_child(&mut draft, part, spaced)?;
+                }
+                _ => self.add_brackets(&mut draft, part, spaced)?,
+            }
+        }
+        let notation = Notation::new(draft.items)
+            .ok_or_else(|| words.error("this passes the limit of 65,536 notations"))?;
+        match (notation.form, &draft.children[..]) {
+            (Form::GROUP, [inner]) => Ok(inner.clone()),
+            (form, _) => {
+                self.add_notation(notation, words).map(|()| Pattern::Node(form, draft.children))
+            }
+        }
+    }
+
+    /// Whether `words` start with `⟦ ⟧`, which always belongs to the notation that it starts.
+    fn is_open_bracket(&self, words: Words, end: usize) -> bool {
+        words.has(0, "⟦") && words.groups().next() == Some(0..end)
+    }
+
+    fn add_token(&mut self, draft: &mut Draft, token: Words<'a>, spaced: bool) -> Result<()> {
+        let is_quoted = token.text().starts_with('"');
+        let is_child = |name: &Name| !is_quoted && (name.is("□") || self.word(*name).is_some());
+        let Some(name) = token.tokens[0].name().filter(|name| !is_child(name)) else {
+            return self.add_child(draft, token, spaced);
+        };
+        if self.definition.metavariables.iter().any(|(letter, _)| *letter == name) {
+            return Err(token
+                .error(format!("`{name}` is a non-terminal already"))
+                .hint("choose another keyword"));
+        }
+        if name.is("where") || name.is("…") {
+            return Err(token.error(format!("`{name}` belongs to the notation of rule files")));
+        }
+        draft.items.push(Item { part: Part::Token(name, name.to_string()), spaced });
+        Ok(())
+    }
+
+    fn add_child(&mut self, draft: &mut Draft, words: Words<'a>, spaced: bool) -> Result<()> {
+        let child = if words.tokens.len() == 1 {
+            self.phrase(words).or_else(|_| self.declare(words))?
+        } else {
+            self.declare(words)?
+        };
+        let letter = child
+            .as_variable()
+            .map_or_else(|| "…".to_owned(), |variable| variable.name.to_string());
+        draft.items.push(Item { part: Part::Slot(letter), spaced });
+        draft.children.push(child);
+        Ok(())
+    }
+
+    /// Brackets that belong to the notation, with children between commas.
+    fn add_brackets(&mut self, draft: &mut Draft, group: Words<'a>, spaced: bool) -> Result<()> {
+        let last = group.tokens.len() - 1;
+        self.add_token(draft, group.part(..1), spaced)?;
+        for (index, part) in
+            group.part(1..last).split(",").into_iter().enumerate().filter(|_| last > 1)
+        {
+            if index > 0 {
+                draft.items.push(Item {
+                    part: Part::Token(Name::new(","), ",".to_owned()),
+                    spaced: false,
+                });
+            }
+            self.add_child(draft, part, index > 0)?;
+        }
+        self.add_token(draft, group.part(last..), false)
+    }
+
+    pub(super) fn add_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
+        if self.definition.notations.get(notation.form).is_some() {
+            Ok(())
+        } else {
+            self.set_notation(notation, words)
+        }
+    }
+
+    fn set_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
+        let form = notation.form;
+        self.definition.notations.insert(notation);
+        match ambiguity(form, &self.definition.notations) {
+            None => Ok(()),
+            Some((why, hint)) => {
+                Err(words.error("this notation is ambiguous").note(why).hint(hint))
+            }
+        }
+    }
+
+    /// `{left 6}`, `{right}`, `{none 4}` or `{binds x in t}`.
+    fn attribute(&mut self, pattern: &Pattern, attribute: Words<'a>) -> Result<()> {
+        let notation = pattern.form().and_then(|form| self.definition.notations.get(form));
+        let Some(mut notation) = notation.cloned() else {
+            return Err(attribute.error("this production has no notation of its own"));
+        };
+        let sides = [
+            ("left", Associativity::Left),
+            ("right", Associativity::Right),
+            ("none", Associativity::None),
+        ];
+        if let Some((_, side)) = sides.into_iter().find(|(word, _)| attribute.has(0, word)) {
+            notation.associativity = side;
+            notation.level = match attribute.tokens[1..]
+                .iter()
+                .map(|token| token.kind)
+                .collect::<Vec<_>>()[..]
+            {
+                [] => notation.level,
+                [TokenKind::Number(n)]
+                    if n < level::POSTFIX.into() && (n > 0 || !notation.starts_with_slot()) =>
+                {
+                    n as u8
+                }
+                _ => {
+                    return Err(attribute
+                        .error("expected a level from 1 to 19")
+                        .hint("application has level 10, and higher binds tighter"));
+                }
+            };
+        } else if attribute.has(0, "binds") {
+            let missing =
+                || attribute.error("expected `in`").hint("write it like `{binds x in t}`");
+            let (binders, bodies) =
+                attribute.around(attribute.find("in").next().ok_or_else(missing)?);
+            let (binders, bodies) =
+                (self.positions(pattern, binders.part(1..))?, self.positions(pattern, bodies)?);
+            let is_name = |at: &usize| {
+                pattern.children()[*at].sort().is_some_and(|sort| {
+                    self.sorts[usize::from(sort.0)].1 == crate::syntax::Kind::Name
+                })
+            };
+            if !binders.iter().all(is_name) || binders.iter().any(|binder| bodies.contains(binder))
+            {
+                return Err(attribute
+                    .error("only a name can be bound, and only in another part")
+                    .hint("write it like `{binds x in t}`"));
+            }
+            notation.binds.extend(
+                binders.iter().flat_map(|binder| bodies.iter().map(|body| (*binder, *body))),
+            );
+            notation.binds.sort_unstable();
+            notation.binds.dedup();
+        } else if attribute.has(0, "otherwise") {
+            return Err(attribute.error("only a rule can be marked `{otherwise}`"));
+        }
+        self.set_notation(notation, attribute)
+    }
+
+    /// The positions of the children that `names` name.
+    fn positions(&self, pattern: &Pattern, names: Words<'a>) -> Result<Vec<usize>> {
+        let position = |at: usize| {
+            let is_named = |child: &usize| {
+                pattern.children()[*child].as_variable().map(|variable| variable.name)
+                    == names.tokens[at].name()
+            };
+            let here = names.part(at..=at);
+            match (0..pattern.children().len()).filter(is_named).collect::<Vec<_>>()[..] {
+                [only] => Ok(only),
+                [] => Err(here.error(format!("this production has no part `{}`", here.text()))),
+                _ => Err(here
+                    .error(format!("this production has `{}` twice", here.text()))
+                    .hint("number the parts, as in `t0` and `t1`")),
+            }
+        };
+        (0..names.tokens.len()).filter(|at| !names.has(*at, ",")).map(position).collect()
+    }
+
+    /// `let x = t0 in t1 ≡ (λx. t1) t0`. The short form binds what the long one binds, and a name
+    /// that only the long form has is new.
+    pub(super) fn sugar(&mut self, entry: Words<'a>) -> Result<()> {
+        let (body, attributes) = entry.attributes();
+        let missing = || {
+            entry
+                .error(format!("expected `≡`, or `{}`", spelling::ascii("≡")))
+                .hint("write it like `let x = t0 in t1 ≡ (λx. t1) t0`")
+        };
+        let (left, right) = body.around(body.find("≡").next().ok_or_else(missing)?);
+        let (short, long) = (self.declare(left)?, self.pattern(right)?);
+        let position = |part: &Pattern| short.children().iter().position(|child| child == part);
+        let is_plain = short
+            .children()
+            .iter()
+            .enumerate()
+            .all(|(at, child)| child.sort().is_some() && position(child) == Some(at));
+        let grammar = &self.definition.grammar;
+        let is_taken = grammar
+            .sorts()
+            .flat_map(|sort| grammar.productions(sort))
+            .any(|production| production.form() == short.form());
+        let notation = short
+            .form()
+            .and_then(|form| self.definition.notations.get(form))
+            .filter(|_| is_plain && !is_taken);
+        let error =
+            || left.error("sugar must be a new form, with a different non-terminal for each part");
+        let mut notation = Notation { binds: Vec::new(), ..notation.ok_or_else(error)?.clone() };
+        for node in long.subpatterns() {
+            for (binder, body) in node
+                .form()
+                .and_then(|form| self.definition.notations.get(form))
+                .iter()
+                .flat_map(|n| &n.binds)
+            {
+                let bodies = node.children()[*body]
+                    .subpatterns()
+                    .filter_map(position)
+                    .filter(|at| !Types::is_name(grammar, &short.children()[*at]));
+                notation.binds.extend(
+                    bodies.filter_map(|body| Some((position(&node.children()[*binder])?, body))),
+                );
+            }
+        }
+        let long = long.rewrite(&mut |part| {
+            (position(part).is_none() && Types::is_name(grammar, part))
+                .then_some(Pattern::Name(part.as_variable()?.name.hidden(0)))
+        });
+        if let Some(unbound) =
+            long.variables().find(|variable| position(&Pattern::Variable(*variable)).is_none())
+        {
+            return Err(self.unbound(unbound, right, short.variables()));
+        }
+        self.set_notation(notation, left)?;
+        attributes.into_iter().try_for_each(|attribute| self.attribute(&short, attribute))?;
+        self.definition.sugar.retain(|old| old.short.form() != short.form());
+        self.definition.sugar.push(Sugar { short, long });
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! What a definition starts from, and the one-line sections.
+
+use super::{Reader, layout::Words};
+use crate::limits;
+use crate::rules::{Definition, FileKind, Route, Rule};
+use crate::syntax::{
+    Associativity, Grammar, Kind, Name, Notation, Pattern, Place, Result, Sort, Token, Variable,
+};
+use std::sync::Arc;
+
+/// A definition that has only the notations of every rule file.
+pub fn blank(kind: FileKind, place: &Place) -> Definition {
+    let given = ["□", "∅", "{<n>}", "<m>{<x>}", "<t>{<x> ↦ <v>}"];
+    Definition {
+        kind,
+        name: String::new(),
+        about: String::new(),
+        cite: Vec::new(),
+        place: place.clone(),
+        base: None,
+        notations: given.into_iter().map(Notation::sketch).collect(),
+        grammar: Grammar::default(),
+        metavariables: Vec::new(),
+        sugar: Vec::new(),
+        layers: Vec::new(),
+        frames: Vec::new(),
+        state: Vec::new(),
+        values: None,
+        configurations: Vec::new(),
+        shared: Vec::new(),
+        predefined: Vec::new(),
+        reserved: Vec::new(),
+        starts: Vec::new(),
+        functions: Vec::new(),
+        equations: Vec::new(),
+        rules: Vec::new(),
+        route: None,
+    }
+}
+
+/// A translation that knows the programs of its two languages. The source's sorts keep their
+/// letters. The target's have none until the file says `m : target`.
+pub fn between(from: Arc<Definition>, to: Arc<Definition>, place: &Place) -> Result<Definition> {
+    let mut definition = blank(FileKind::Translation, place);
+    let mut sorts = Vec::new();
+    let [source, target] = [&from, &to].map(|side| {
+        let (language, first) = (side.language(), sorts.len());
+        let kept = side.grammar.reachable(language.sort);
+        let moved = move |sort: Sort, kept: &[Sort]| {
+            Some(Sort((first + kept.iter().position(|other| *other == sort)?) as u8))
+        };
+        let pattern = |pattern: &Pattern| {
+            pattern.rewrite(&mut |part| {
+                let Variable { name, sort } = part.as_variable()?;
+                Some(Pattern::Variable(Variable {
+                    name,
+                    sort: moved(sort, &kept).unwrap_or(Sort(first as u8)),
+                }))
+            })
+        };
+        let mut sugar = side.sugar.clone();
+        sugar.iter_mut().for_each(|sugar| {
+            (sugar.short, sugar.long) = (pattern(&sugar.short), pattern(&sugar.long))
+        });
+        for sort in &kept {
+            // The output may keep the target's sugar.
+            let short = sugar
+                .iter()
+                .map(|sugar| sugar.short.clone())
+                .filter(|_| first > 0 && *sort == language.sort);
+            sorts.push((
+                side.grammar.name(*sort),
+                match side.grammar.kind(*sort) {
+                    Kind::Productions(all) => {
+                        Kind::Productions(all.iter().map(pattern).chain(short).collect())
+                    }
+                    Kind::Map(..) => Kind::Productions(Vec::new()),
+                    other => other.clone(),
+                },
+            ));
+        }
+        language
+            .notations
+            .iter()
+            .for_each(|notation| definition.notations.insert(notation.clone()));
+        let letters = side
+            .metavariables
+            .iter()
+            .filter_map(|(name, sort)| Some((*name, moved(*sort, &kept)?)));
+        (Sort(first as u8), letters.collect::<Vec<_>>(), sugar)
+    });
+    if sorts.len() > limits::SORTS {
+        return Err(place.error(format!(
+            "the two languages pass the limit of {} non-terminals",
+            limits::SORTS
+        )));
+    }
+    definition.notations.insert(Notation::sketch("λ̄<m>. <t>").binding(&[(0, 1)]));
+    definition.notations.insert(Notation::sketch("<κ> @ <m>").at(9, Associativity::Left));
+    Ok(Definition {
+        grammar: Grammar::new(sorts),
+        metavariables: source.1,
+        sugar: source.2,
+        predefined: from.predefined.clone(),
+        reserved: from.reserved.clone(),
+        route: Some(Route { from, to, target: target.0 }),
+        ..definition
+    })
+}
+
+impl<'a> Reader<'a> {
+    /// The words of a list such as `s0, D1`.
+    pub(super) fn names(&self, entry: Words<'a>) -> Result<Vec<(Name, Words<'a>)>> {
+        let word = |item: Words<'a>| match item.tokens.iter().map(Token::word).collect::<Vec<_>>()[..]
+        {
+            [Some(name)] => Ok((name, item)),
+            _ => Err(item.error("expected one name").hint("put commas between names")),
+        };
+        entry.split(",").into_iter().map(word).collect()
+    }
+
+    pub(super) fn predefined(&mut self, entry: Words<'a>) -> Result<()> {
+        let names = entry.find("=").next().map_or(entry, |at| entry.part(..at));
+        for (name, _) in self.names(names)? {
+            self.definition.predefined.retain(|(old, _)| *old != name);
+            self.definition.predefined.push((name, None));
+        }
+        Ok(())
+    }
+
+    /// `succ = λn. λk. k (succ n)`
+    pub(super) fn prelude(&mut self, entry: Words<'a>) -> Result<()> {
+        let Some(at) = entry.find("=").next() else { return Ok(()) };
+        if self.definition.kind != FileKind::Translation {
+            return Err(entry
+                .error("only a translation defines a predefined variable")
+                .hint("bind it in `start`"));
+        }
+        let (name, body) = entry.around(at);
+        let mut rule = Rule::new("", Vec::new(), vec![self.expression(body)?], &entry.place());
+        self.check_variables(&mut rule, body)?;
+        let defined = self
+            .definition
+            .predefined
+            .iter_mut()
+            .find(|(old, _)| name.tokens[0].word() == Some(*old));
+        defined.into_iter().for_each(|(_, definition)| *definition = Some(rule.clone()));
+        Ok(())
+    }
+
+    pub(super) fn reserved(&mut self, entry: Words<'a>) -> Result<()> {
+        let names = self.names(entry)?;
+        self.definition.reserved.extend(names.into_iter().map(|(name, _)| name));
+        Ok(())
+    }
+
+    pub(super) fn values(&mut self, entry: Words<'a>) -> Result<()> {
+        self.definition.values = Some(self.one_sort(entry)?);
+        Ok(())
+    }
+
+    /// `σ = ∅`
+    pub(super) fn state(&mut self, entry: Words<'a>) -> Result<()> {
+        let missing = || entry.error("this state has no first value").hint("write it like `σ = ∅`");
+        let (name, value) = entry.around(entry.find("=").next().ok_or_else(missing)?);
+        let (sort, initial) = (self.one_sort(name)?, self.pattern(value)?);
+        if self.definition.layers.contains(&sort) {
+            return Err(name.error(format!("`{}` is a context already", name.text())));
+        }
+        if initial.variables().next().is_some()
+            || !crate::rules::Types::new(&self.definition.grammar).fits_sort(&initial, sort)
+        {
+            return Err(value.error(format!("this is not a constant `{}`", name.text())));
+        }
+        self.definition.state.retain(|(old, _)| *old != sort);
+        self.definition.state.push((sort, initial));
+        Ok(())
+    }
+
+    /// `s0, D1`. A letter without a number counts from one.
+    pub(super) fn shared(&mut self, entry: Words<'a>) -> Result<()> {
+        for (name, item) in self.names(entry)? {
+            let sort = self.one_sort(item)?;
+            let first = if item.text().ends_with(|c: char| c.is_ascii_digit()) {
+                name
+            } else {
+                name.numbered(1)
+            };
+            self.definition.shared.retain(|(old, _)| *old != sort);
+            self.definition.shared.push((sort, first));
+        }
+        Ok(())
+    }
+}

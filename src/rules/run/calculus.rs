@@ -1,0 +1,241 @@
+//! A calculus, run literally: decompose the whole closure, contract, and plug.
+//!
+//! Decomposition looks at every rule and every frame of each node that it visits, so a run also
+//! checks that each decomposition is unique.
+
+use super::{Case, Code, Compiler, End, Executor, Stop, decide::Group};
+use crate::rules::{Definition, Rule};
+use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
+use std::sync::Arc;
+
+pub struct Calculus {
+    pub(super) code: Code,
+    pub language: Language,
+    values: Sort,
+    start: Case,
+    equations: Group,
+    rules: Group,
+    /// From a node to the closure in the hole of one of its frames.
+    enter: Group,
+    /// From the innermost frame of the contexts to that frame, with `□` for the focus.
+    exit: Group,
+}
+
+impl Calculus {
+    pub fn new(definition: &Arc<Definition>) -> Self {
+        let mut compiler = Compiler::new(definition);
+        let focus = compiler.types.fresh(definition.focus_sort(&compiler.types).unwrap_or(Sort(0)));
+        let with = |focus: Pattern, contexts: &[Pattern]| [&[focus], contexts].concat();
+        let declared = with(
+            focus.clone(),
+            &definition.registers().map(|sort| definition.unmentioned(sort)).collect::<Vec<_>>(),
+        );
+        let mut group = |rules| {
+            compiler.group(
+                Definition::by_priority(rules).map(|(at, rule)| (at, definition.in_full(rule))),
+                &declared,
+            )
+        };
+        let (equations, rules) = (group(&definition.equations), group(&definition.rules));
+        let (enter, exit): (Vec<_>, Vec<_>) = (definition.frames.iter())
+            .map(|frame| {
+                let [inner, outer] = definition.around(frame);
+                let inside = with(focus.clone(), &inner);
+                let enter = Rule::new(
+                    "",
+                    with(frame.fill(focus.clone()), &outer),
+                    inside.clone(),
+                    &frame.place,
+                );
+                (enter, Rule::new("", inside, with(frame.closure.clone(), &outer), &frame.place))
+            })
+            .unzip();
+        let [enter, exit] =
+            [enter, exit].map(|rules| compiler.group(rules.into_iter().enumerate(), &declared));
+        let start = compiler.case(0, &definition.start_in_full(), &[]);
+        let values = definition.values.unwrap_or(Sort(0));
+        Self {
+            code: compiler.finish(),
+            language: definition.language(),
+            values,
+            start,
+            equations,
+            rules,
+            enter,
+            exit,
+        }
+    }
+
+    pub fn definition(&self) -> &Arc<Definition> {
+        &self.code.definition
+    }
+
+    pub fn start(&self, program: &Tree) -> Reduction<'_> {
+        let mut executor = Executor::for_program(&self.code, self.language.import(program));
+        let end = executor.start(&self.start).err();
+        Reduction { calculus: self, executor, contracted: None, end }
+    }
+
+    /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
+    pub fn resume(&self, state: Vec<Tree>) -> Result<usize, End> {
+        Reduction {
+            calculus: self,
+            executor: Executor::new(&self.code, state),
+            contracted: None,
+            end: None,
+        }
+        .contract()
+    }
+
+    /// The frames of some contexts, innermost first.
+    pub fn frames(&self, contexts: &[Tree]) -> Vec<Tree> {
+        let mut executor = Executor::new(&self.code, [&[Tree::HOLE], contexts].concat());
+        std::iter::from_fn(|| {
+            executor.fire(&self.exit).ok().flatten().map(|_| executor.stack[0].clone())
+        })
+        .collect()
+    }
+}
+
+pub struct Reduction<'a> {
+    calculus: &'a Calculus,
+    executor: Executor<'a>,
+    contracted: Option<Vec<Tree>>,
+    /// The end of a program that could not start.
+    end: Option<End>,
+}
+
+/// A redex that decomposition has met, with what it contracts to.
+struct Found {
+    rule: usize,
+    depth: isize,
+    state: Vec<Tree>,
+    result: Vec<Tree>,
+    fresh: u32,
+}
+
+impl Reduction<'_> {
+    /// The contractum and its contexts.
+    pub fn state(&self) -> &[Tree] {
+        &self.executor.stack
+    }
+
+    /// The redex and the contexts of the last step.
+    pub fn contracted(&self) -> Option<&[Tree]> {
+        self.contracted.as_deref()
+    }
+
+    /// Takes one step, and gives the position of its rule.
+    pub fn step(&mut self) -> Result<usize, End> {
+        self.end.clone().map_or(Ok(()), Err)?;
+        while self.plug_one_frame() {}
+        self.contract()
+    }
+
+    fn plug_one_frame(&mut self) -> bool {
+        let Executor { code, stack, .. } = &self.executor;
+        let (grammar, focus) = (&code.definition.grammar, stack[0].clone());
+        let has_frame = matches!(self.executor.fire(&self.calculus.exit), Ok(Some(_)));
+        if has_frame {
+            self.executor.stack[0] = grammar.classify(self.executor.stack[0].fill(focus));
+        }
+        has_frame
+    }
+
+    fn contract(&mut self) -> Result<usize, End> {
+        let found = match self.decompose() {
+            Ok(found) => found?,
+            Err(stop) => return Err(self.executor.limit(stop)),
+        };
+        (self.contracted, self.executor.stack, self.executor.fresh) =
+            (Some(found.state), found.result, found.fresh);
+        self.executor.next_step();
+        Ok(found.rule)
+    }
+
+    fn decompose(&mut self) -> Result<Result<Found, End>, Stop> {
+        let Calculus { values, equations, rules, enter, .. } = self.calculus;
+        let definition = &**self.calculus.definition();
+        let (mut found, mut depth) = (None::<Found>, 0);
+        loop {
+            if self.executor.stack[0].sorts().contains(*values) {
+                if !self.plug_one_frame() {
+                    return Ok(Err(End::Value(self.executor.stack[0].clone())));
+                }
+                depth -= 1;
+                found.take_if(|found| found.depth == depth);
+                continue;
+            }
+            if self.executor.fire(equations)?.is_some() {
+                self.executor.spend()?;
+                continue;
+            }
+            for (rule, result, fresh) in self.executor.all(rules)? {
+                let new = &definition.rules[rule];
+                match &found {
+                    None => {
+                        found = Some(Found {
+                            rule,
+                            depth,
+                            state: self.executor.stack.clone(),
+                            result,
+                            fresh,
+                        })
+                    }
+                    Some(old) if old.depth == depth && new.is_fallback => {}
+                    Some(old) if old.depth == depth => {
+                        return Ok(Err(End::Fault(definition.both_match(
+                            &definition.rules[old.rule],
+                            new,
+                            &old.state,
+                        ))));
+                    }
+                    Some(old) => {
+                        let (outer, inner) = (
+                            &definition.rules[old.rule],
+                            definition.brief(&self.executor.stack[0]),
+                        );
+                        let ways = format!(
+                            "it is a redex of {}, and `{inner}` inside it is one of {}",
+                            outer.name, new.name
+                        );
+                        return Ok(Err(End::Fault(two_decompositions(
+                            definition,
+                            &outer.place,
+                            &old.state[0],
+                            ways,
+                        ))));
+                    }
+                }
+            }
+            let mut ways = self.executor.all(enter)?;
+            ways.retain(|(_, inside, _)| !inside[0].sorts().contains(*values));
+            ways.dedup_by(|(_, left, _), (_, right, _)| left == right);
+            if let [first, second, ..] = &ways[..] {
+                let [first, second] = [first, second].map(|(frame, ..)| &definition.frames[*frame]);
+                let [one, other] = [first, second].map(|frame| definition.show(&frame.closure));
+                let ways = format!("both `{one}` and `{other}` can be its outermost frame");
+                return Ok(Err(End::Fault(two_decompositions(
+                    definition,
+                    &second.place,
+                    &self.executor.stack[0],
+                    ways,
+                ))));
+            }
+            match ways.pop() {
+                Some((_, inside, _)) => (self.executor.stack, depth) = (inside, depth + 1),
+                None => return Ok(found.ok_or_else(|| End::Stuck(self.executor.stack.clone()))),
+            }
+        }
+    }
+}
+
+fn two_decompositions(
+    definition: &Definition,
+    place: &Place,
+    closure: &Tree,
+    ways: String,
+) -> Diagnostic {
+    let error = place.error(format!("`{}` has two decompositions", definition.brief(closure)));
+    error.note(ways).hint("ask for a value where the other part must be reduced first")
+}

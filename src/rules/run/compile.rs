@@ -1,0 +1,323 @@
+//! Patterns to tests, and right sides to expressions.
+//!
+//! A variable is a path into a register, so matching copies nothing. What the grammar settles ahead
+//! of time is not tested again: neither the sort of a variable nor the sorts of a new node.
+
+use super::decide::Group;
+use crate::rules::{Condition, Definition, Relation, Rule, Types};
+use crate::syntax::{Form, Kind, Name, Pattern, Sort, Sorts, Variable};
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Path {
+    pub register: usize,
+    pub steps: SmallVec<[u16; 8]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Test {
+    Form(Form),
+    Sort(Sort),
+    Integer(i64),
+    Name(Name),
+    Equal(Path),
+}
+
+pub type Tests = Vec<(Path, Test)>;
+
+/// The sorts of a new node: these for sure, and more for each pattern that it matches.
+#[derive(Clone, Debug)]
+pub struct Membership(pub Sorts, pub Vec<(Pattern, Sorts)>);
+
+#[derive(Clone, Debug)]
+pub enum Expression {
+    Get(Path),
+    Integer(i64),
+    Name(Name),
+    Node(Form, Membership, Vec<Expression>),
+    Call(usize, Vec<Expression>),
+    /// Arithmetic, a substitution or an operation on a map.
+    Builtin(Form, Vec<Expression>),
+    /// Applies a static function, which is a node that holds its number and what it captured.
+    Apply(Box<[Expression; 2]>),
+}
+
+/// One condition. `Match` and `Fresh` put their value in the next register.
+#[derive(Clone, Debug)]
+pub enum Guard {
+    Match {
+        value: Expression,
+        tests: Tests,
+        is_wanted: bool,
+    },
+    Compare(Expression, Relation, Expression),
+    /// A name like this one, or else a location.
+    Fresh(Option<Name>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The position of its rule.
+    pub rule: usize,
+    pub tests: Tests,
+    pub guards: Vec<Guard>,
+    pub outputs: Vec<Expression>,
+}
+
+/// What every case of one file can call.
+pub struct Code {
+    pub definition: Arc<Definition>,
+    pub functions: Vec<Group>,
+    pub statics: Vec<Case>,
+}
+
+pub struct Compiler<'a> {
+    definition: &'a Arc<Definition>,
+    pub types: Types<'a>,
+    statics: Vec<Case>,
+}
+
+/// Where each variable is, and how many registers are in use.
+#[derive(Clone, Default)]
+struct Scope(Vec<(Variable, Path)>, usize);
+
+impl Scope {
+    fn find(&self, variable: Variable) -> Option<&Path> {
+        self.0.iter().find(|(bound, _)| *bound == variable).map(|(_, path)| path)
+    }
+
+    fn next_register(&mut self) -> Path {
+        self.1 += 1;
+        Path { register: self.1 - 1, steps: SmallVec::new() }
+    }
+
+    fn bind(&mut self, variable: Variable) {
+        let path = self.next_register();
+        self.0.insert(0, (variable, path));
+    }
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(definition: &'a Arc<Definition>) -> Self {
+        Self { definition, types: Types::new(&definition.grammar), statics: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> Code {
+        let functions = self.definition.functions.iter();
+        let functions = functions
+            .map(|function| {
+                self.group(
+                    function.cases.iter().cloned().enumerate(),
+                    function.signature.children(),
+                )
+            })
+            .collect();
+        Code { definition: self.definition.clone(), functions, statics: self.statics }
+    }
+
+    /// Rules for registers that are known to match `declared`.
+    pub fn group(
+        &mut self,
+        rules: impl Iterator<Item = (usize, Rule)>,
+        declared: &[Pattern],
+    ) -> Group {
+        let cases = rules.map(|(position, rule)| self.case(position, &rule, declared)).collect();
+        Group::new(cases, self.types.grammar)
+    }
+
+    pub fn case(&mut self, position: usize, rule: &Rule, declared: &[Pattern]) -> Case {
+        let (mut scope, mut tests) = (Scope::default(), Tests::new());
+        for (at, pattern) in rule.left.iter().enumerate() {
+            let known = declared.get(at..=at).unwrap_or_default();
+            self.tests(pattern, scope.next_register(), [known, known], &mut scope, &mut tests);
+        }
+        let guards =
+            rule.conditions.iter().map(|condition| self.guard(condition, &mut scope)).collect();
+        self.body(Case { rule: position, tests, guards, outputs: Vec::new() }, &rule.right, scope)
+    }
+
+    /// A name that a translation introduces is made new by the innermost static λ around all its uses.
+    fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Scope) -> Case {
+        fn sites<'p>(pattern: &'p Pattern, variable: Variable) -> Vec<&'p Pattern> {
+            match pattern {
+                Pattern::Variable(_) | Pattern::Call(Form::STATIC_LAMBDA, ..) => pattern
+                    .free_variables()
+                    .contains(&variable)
+                    .then_some(pattern)
+                    .into_iter()
+                    .collect(),
+                _ => pattern.children().iter().flat_map(|child| sites(child, variable)).collect(),
+            }
+        }
+        for variable in outputs.iter().flat_map(Pattern::free_variables) {
+            let uses =
+                || outputs.iter().flat_map(|output| sites(output, variable)).collect::<Vec<_>>();
+            if scope.find(variable).is_none() && !matches!(uses()[..], [Pattern::Call(..)]) {
+                case.guards.push(Guard::Fresh(Some(variable.name)));
+                scope.bind(variable);
+            }
+        }
+        Case {
+            outputs: outputs.iter().map(|output| self.expression(output, &scope)).collect(),
+            ..case
+        }
+    }
+
+    /// The tree at `path` matches one of `known[0]`, and one of `known[1]` if all its tests of form pass.
+    fn tests(
+        &self,
+        pattern: &Pattern,
+        path: Path,
+        known: [&[Pattern]; 2],
+        scope: &mut Scope,
+        tests: &mut Tests,
+    ) {
+        let (form, children) = match pattern {
+            Pattern::Variable(variable) => {
+                let is_implied = !known[1].is_empty()
+                    && known[1].iter().all(|option| self.types.fits(option, pattern));
+                match scope.find(*variable) {
+                    Some(first) => return tests.push((path, Test::Equal(first.clone()))),
+                    None if is_implied => {}
+                    None => tests.push((path.clone(), Test::Sort(variable.sort))),
+                }
+                return scope.0.push((*variable, path));
+            }
+            Pattern::Integer(n) => return tests.push((path, Test::Integer(*n))),
+            Pattern::Name(name) => return tests.push((path, Test::Name(*name))),
+            Pattern::Node(form, children) | Pattern::Call(form, _, children) => (*form, children),
+        };
+        let [mut any, mut likely] = known.map(|options| {
+            options.iter().flat_map(|option| self.unfold(option)).collect::<Vec<_>>()
+        });
+        if any.is_empty() || any.iter().any(|option| option.form() != Some(form)) {
+            tests.push((path.clone(), Test::Form(form)));
+        }
+        any.retain(|option| option.form() == Some(form));
+        likely.retain(|option| self.has_shape(option, pattern));
+        for (at, child) in children.iter().enumerate() {
+            let inner = |options: &[&Pattern]| {
+                options
+                    .iter()
+                    .filter_map(|option| option.children().get(at).cloned())
+                    .collect::<Vec<_>>()
+            };
+            let steps = path.steps.iter().copied().chain([at as u16]).collect();
+            self.tests(
+                child,
+                Path { steps, ..path },
+                [&inner(&any), &inner(&likely)],
+                scope,
+                tests,
+            );
+        }
+    }
+
+    fn unfold<'p>(&'p self, pattern: &'p Pattern) -> &'p [Pattern] {
+        pattern.sort().map_or(std::slice::from_ref(pattern), |sort| self.types.alternatives(sort))
+    }
+
+    /// Whether an instance of `option` can have the forms of `pattern`, whatever its sorts.
+    fn has_shape(&self, option: &Pattern, pattern: &Pattern) -> bool {
+        let Pattern::Node(form, children) = pattern else { return true };
+        self.unfold(option).iter().any(|option| {
+            self.types.grammar.heads(option).contains(form)
+                && option
+                    .children()
+                    .iter()
+                    .zip(children)
+                    .all(|(inner, child)| self.has_shape(inner, child))
+        })
+    }
+
+    fn guard(
+        &mut self,
+        Condition { left, relation, right }: &Condition,
+        scope: &mut Scope,
+    ) -> Guard {
+        if let (Relation::Fresh, Some(variable)) = (relation, left.as_variable()) {
+            scope.bind(variable);
+            return Guard::Fresh(
+                (*self.types.grammar.kind(variable.sort) == Kind::Name).then_some(variable.name),
+            );
+        }
+        let value = self.expression(left, scope);
+        if right.variables().all(|variable| scope.find(variable).is_some()) {
+            return Guard::Compare(value, *relation, self.expression(right, scope));
+        }
+        let (mut tests, bound, known) = (Tests::new(), scope.0.len(), std::slice::from_ref(left));
+        self.tests(right, scope.next_register(), [known, known], scope, &mut tests);
+        if *relation == Relation::Unequal {
+            scope.0.truncate(bound);
+        }
+        Guard::Match { value, tests, is_wanted: *relation == Relation::Equal }
+    }
+
+    fn expression(&mut self, pattern: &Pattern, scope: &Scope) -> Expression {
+        let mut operands = || {
+            pattern.children().iter().map(|child| self.expression(child, scope)).collect::<Vec<_>>()
+        };
+        match pattern {
+            Pattern::Variable(variable) => scope
+                .find(*variable)
+                .map_or(Expression::Name(variable.name), |path| Expression::Get(path.clone())),
+            Pattern::Integer(n) => Expression::Integer(*n),
+            Pattern::Name(name) => Expression::Name(*name),
+            Pattern::Node(form, _) => {
+                let children = operands();
+                Expression::Node(*form, self.membership(*form, pattern), children)
+            }
+            Pattern::Call(Form::STATIC_LAMBDA, ..) => self.static_function(pattern, scope),
+            Pattern::Call(form, ..) => match (
+                operands(),
+                self.definition.functions.iter().position(|function| function.form() == *form),
+            ) {
+                (arguments, Some(function)) => Expression::Call(function, arguments),
+                (mut inner, None) if *form == Form::ARITHMETIC && inner.len() == 1 => {
+                    inner.remove(0)
+                }
+                (operands, None) => match (*form, <[Expression; 2]>::try_from(operands.clone())) {
+                    (Form::STATIC_APPLY, Ok(both)) => Expression::Apply(Box::new(both)),
+                    _ => Expression::Builtin(*form, operands),
+                },
+            },
+        }
+    }
+
+    fn membership(&self, form: Form, node: &Pattern) -> Membership {
+        let (always, tests) = self.types.grammar.tests(form);
+        let sure = tests
+            .iter()
+            .filter(|(test, _)| self.types.fits(node, test))
+            .fold(always, |all, (_, sorts)| all | *sorts);
+        let open = tests
+            .iter()
+            .filter(|(test, sorts)| !sure.includes(*sorts) && self.types.meets(node, test));
+        Membership(sure, open.cloned().collect())
+    }
+
+    fn static_function(&mut self, function: &Pattern, scope: &Scope) -> Expression {
+        let (mut inner, mut captured) = (Scope::default(), Vec::new());
+        for variable in function.free_variables() {
+            if let Some(path) = scope.find(variable).filter(|_| inner.find(variable).is_none()) {
+                captured.push(Expression::Get(path.clone()));
+                inner.bind(variable);
+            }
+        }
+        let (parameter, body) = function.children().split_at(1);
+        parameter.iter().flat_map(Pattern::variables).for_each(|variable| inner.bind(variable));
+        let case = self.body(
+            Case { rule: 0, tests: Tests::new(), guards: Vec::new(), outputs: Vec::new() },
+            body,
+            inner,
+        );
+        self.statics.push(case);
+        captured.insert(0, Expression::Integer(self.statics.len() as i64 - 1));
+        Expression::Node(
+            Form::STATIC_CLOSURE,
+            self.membership(Form::STATIC_CLOSURE, function),
+            captured,
+        )
+    }
+}

@@ -1,0 +1,376 @@
+//! Running compiled cases.
+
+use super::compile::{Case, Code, Expression, Guard, Membership, Test, Tests};
+use super::{End, decide::Group, substitute::substitute};
+use crate::limits;
+use crate::rules::Relation;
+use crate::shared::deep;
+use crate::syntax::{Form, Map, Pattern, Tree, View};
+
+/// Why a case gave no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The left side does not match.
+    Mismatch,
+    /// The condition at this position is false.
+    Condition(u16),
+    /// [`Executor::undefined`] has no value.
+    Undefined,
+    Overflow,
+    /// The calls that one step may make are used up.
+    Calls,
+}
+
+impl Stop {
+    /// Whether another case may be tried.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Overflow | Self::Calls)
+    }
+}
+
+pub struct Executor<'a> {
+    pub code: &'a Code,
+    /// The registers of the state, and above them those of each call in progress.
+    pub stack: Vec<Tree>,
+    /// How many names and locations were made.
+    pub fresh: u32,
+    /// The last call, look-up or division that had no value.
+    pub undefined: Tree,
+    /// The calls that each step may make, and those that this step has left.
+    allowance: u64,
+    calls: u64,
+    last_called: Option<usize>,
+}
+
+impl<'a> Executor<'a> {
+    pub fn new(code: &'a Code, stack: Vec<Tree>) -> Self {
+        let (allowance, calls) = (limits::CALLS, limits::CALLS);
+        Self { code, stack, fresh: 0, undefined: Tree::HOLE, allowance, calls, last_called: None }
+    }
+
+    /// An executor whose one register holds a program. A larger program may make more calls.
+    pub fn for_program(code: &'a Code, program: Tree) -> Self {
+        let nodes = program.subtrees().take(limits::SOURCE_BYTES).count() as u64;
+        let mut stack = Vec::with_capacity(16);
+        stack.push(program);
+        let mut executor = Self::new(code, stack);
+        executor.allowance += nodes * limits::CALLS_PER_NODE;
+        executor.next_step();
+        executor
+    }
+
+    #[inline]
+    pub fn next_step(&mut self) {
+        self.allowance += limits::CALLS_PER_NODE;
+        self.calls = self.allowance;
+    }
+
+    /// Counts a call, an equation or a transition that is not a step.
+    #[inline]
+    pub fn spend(&mut self) -> Result<(), Stop> {
+        self.calls = self.calls.checked_sub(1).ok_or(Stop::Calls)?;
+        Ok(())
+    }
+
+    /// The end of a run that `stop` cut short.
+    pub fn limit(&self, stop: Stop) -> End {
+        let definition = &self.code.definition;
+        if stop == Stop::Overflow {
+            return End::Limit(limits::overflow());
+        }
+        let limit = limits::counted(self.allowance, "call");
+        let (place, what) = match (self.last_called, definition.equations.last()) {
+            (Some(function), _) => (&definition.functions[function].place, "this function"),
+            (None, Some(equation)) => (&equation.place, "an equation"),
+            (None, None) => (&definition.place, "this file"),
+        };
+        let error = place.error(format!("{what} passes the limit of {limit} in one step"));
+        End::Limit(
+            error.hint("it may not terminate: each recursive use should work on something smaller"),
+        )
+    }
+
+    /// Puts the outputs of the first case that applies in place of all registers.
+    #[inline]
+    pub fn fire(&mut self, group: &Group) -> Result<Option<usize>, Stop> {
+        for case in group.candidates(&self.stack) {
+            match self.attempt(case) {
+                Ok(top) => {
+                    self.stack.drain(..top);
+                    return Ok(Some(case.rule));
+                }
+                Err(stop) if stop.is_failure() => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Each case that applies: its rule, its outputs and the count of fresh names after it.
+    pub fn all(&mut self, group: &Group) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
+        let (fresh, mut all) = (self.fresh, Vec::new());
+        for case in group.candidates(&self.stack) {
+            match self.outputs(case) {
+                Ok(outputs) => {
+                    all.push((case.rule, outputs, std::mem::replace(&mut self.fresh, fresh)))
+                }
+                Err(stop) if stop.is_failure() => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(all)
+    }
+
+    /// Puts the outputs of a file's start in place of the program.
+    pub fn start(&mut self, start: &Case) -> Result<(), End> {
+        let definition = &self.code.definition;
+        self.stack = self.outputs(start).map_err(|stop| match stop {
+            Stop::Overflow | Stop::Calls => self.limit(stop),
+            Stop::Undefined => {
+                let title = format!(
+                    "this program cannot start: `{}` has no value",
+                    definition.brief(&self.undefined)
+                );
+                End::Fault(
+                    definition
+                        .start_in_full()
+                        .place
+                        .error(title)
+                        .hint("add a case to the function"),
+                )
+            }
+            _ => End::Fault(
+                definition.start_in_full().place.error("this program does not meet the start"),
+            ),
+        })?;
+        Ok(())
+    }
+
+    /// The outputs of a case. The registers stay as they are.
+    pub fn outputs(&mut self, case: &Case) -> Result<Vec<Tree>, Stop> {
+        let registers = self.stack.len();
+        let top = self.attempt(case)?;
+        let outputs = self.stack.split_off(top);
+        self.stack.truncate(registers);
+        Ok(outputs)
+    }
+
+    /// Pushes the outputs of a case, and says where they start. If it fails, nothing changes.
+    #[inline]
+    fn attempt(&mut self, case: &Case) -> Result<usize, Stop> {
+        let (registers, fresh) = (self.stack.len(), self.fresh);
+        let mut run = || {
+            self.admit(case, 0)?;
+            let top = self.stack.len();
+            self.push_all(&case.outputs, 0).map(|()| top)
+        };
+        run().inspect_err(|_| {
+            self.stack.truncate(registers);
+            self.fresh = fresh;
+        })
+    }
+
+    #[inline]
+    fn passes(&self, tests: &Tests, base: usize) -> bool {
+        let registers = &self.stack[base..];
+        tests.iter().all(|(path, test)| {
+            path.follow(registers).is_some_and(|tree| match test {
+                Test::Form(form) => tree.form() == *form,
+                Test::Sort(sort) => tree.sorts().contains(*sort),
+                Test::Integer(n) => tree.as_integer() == Some(*n),
+                Test::Name(name) => tree.as_name() == Some(*name),
+                Test::Equal(other) => other.follow(registers) == Some(tree),
+            })
+        })
+    }
+
+    /// Checks the left side and the conditions of a case, for the registers from `base` up.
+    #[inline]
+    fn admit(&mut self, case: &Case, base: usize) -> Result<(), Stop> {
+        if !self.passes(&case.tests, base) {
+            return Err(Stop::Mismatch);
+        }
+        for (position, guard) in case.guards.iter().enumerate() {
+            if !self.holds(guard, base)? {
+                return Err(Stop::Condition(position as u16));
+            }
+        }
+        Ok(())
+    }
+
+    fn holds(&mut self, guard: &Guard, base: usize) -> Result<bool, Stop> {
+        Ok(match guard {
+            Guard::Match { value, tests, is_wanted } => {
+                self.push_all(std::slice::from_ref(value), base)?;
+                self.passes(tests, base) == *is_wanted
+            }
+            Guard::Compare(left, relation, right) => {
+                let (left, right) = (self.value(left, base)?, self.value(right, base)?);
+                match relation {
+                    Relation::Less => left.as_integer() < right.as_integer(),
+                    Relation::AtMost => left.as_integer() <= right.as_integer(),
+                    _ => (left == right) == (*relation == Relation::Equal),
+                }
+            }
+            Guard::Fresh(name) => {
+                self.fresh = self.fresh.checked_add(1).ok_or(Stop::Overflow)?;
+                let new = name.map_or_else(
+                    || Tree::location(self.fresh.into()),
+                    |name| Tree::name(name.hidden(self.fresh)),
+                );
+                self.stack.push(self.classify(new));
+                true
+            }
+        })
+    }
+
+    fn classify(&self, tree: Tree) -> Tree {
+        self.code.definition.grammar.classify(tree)
+    }
+
+    #[inline]
+    fn push_all(&mut self, expressions: &[Expression], base: usize) -> Result<(), Stop> {
+        for expression in expressions {
+            let tree = self.value(expression, base)?;
+            self.stack.push(tree);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn value(&mut self, expression: &Expression, base: usize) -> Result<Tree, Stop> {
+        match expression {
+            Expression::Get(path) => {
+                path.follow(&self.stack[base..]).cloned().ok_or(Stop::Mismatch)
+            }
+            _ => self.compute(expression, base),
+        }
+    }
+
+    fn compute(&mut self, expression: &Expression, base: usize) -> Result<Tree, Stop> {
+        let top = self.stack.len();
+        match expression {
+            Expression::Get(_) => self.value(expression, base),
+            Expression::Integer(n) => Ok(self.classify(Tree::integer(*n))),
+            Expression::Name(name) => Ok(self.classify(Tree::name(*name))),
+            Expression::Node(form, Membership(sure, tests), children) => {
+                let node = match &children[..] {
+                    [] => Tree::constant(*form),
+                    [left, right] => {
+                        Tree::node(*form, [self.value(left, base)?, self.value(right, base)?])
+                    }
+                    _ => {
+                        self.push_all(children, base)?;
+                        Tree::node(*form, self.stack.drain(top..))
+                    }
+                };
+                let passed = tests
+                    .iter()
+                    .filter(|(test, _)| Pattern::admit_all(test.children(), node.children()));
+                let sorts = passed.fold(*sure, |all, (_, sorts)| all | *sorts);
+                Ok(node.sorted(sorts))
+            }
+            Expression::Builtin(form, operands) => {
+                self.push_all(operands, base)?;
+                let result = self.builtin(*form, top);
+                self.stack.truncate(top);
+                result
+            }
+            Expression::Call(..) | Expression::Apply(_) => {
+                let result = deep(|| self.call(expression, base));
+                self.stack.truncate(top);
+                result
+            }
+        }
+    }
+
+    /// Makes a call, and then each call in tail position in the same registers.
+    fn call(&mut self, call: &Expression, mut base: usize) -> Result<Tree, Stop> {
+        let (code, own) = (self.code, self.stack.len());
+        let mut expression = call;
+        loop {
+            let top = self.stack.len();
+            let case = match expression {
+                Expression::Call(function, arguments) => {
+                    self.push_all(arguments, base)?;
+                    self.stack.drain(own..top);
+                    self.last_called = Some(*function);
+                    self.spend()?;
+                    self.select(*function, own)?
+                }
+                Expression::Apply(operands) => {
+                    let (function, argument) =
+                        (self.value(&operands[0], base)?, self.value(&operands[1], base)?);
+                    let (number, captured) =
+                        function.children().split_first().ok_or(Stop::Mismatch)?;
+                    let case = number
+                        .as_integer()
+                        .and_then(|at| code.statics.get(at as usize))
+                        .ok_or(Stop::Mismatch)?;
+                    self.stack.truncate(own);
+                    self.stack.extend(captured.iter().cloned().chain([argument]));
+                    self.spend()?;
+                    self.admit(case, own).map(|()| case)?
+                }
+                _ => return self.value(expression, base),
+            };
+            (expression, base) = (case.outputs.first().ok_or(Stop::Mismatch)?, own);
+        }
+    }
+
+    /// The first case of a function that admits the arguments from `base` up.
+    #[inline]
+    fn select(&mut self, function: usize, base: usize) -> Result<&'a Case, Stop> {
+        let (code, top) = (self.code, self.stack.len());
+        for case in code.functions[function].candidates(&self.stack[base..]) {
+            match self.admit(case, base) {
+                Ok(()) => return Ok(case),
+                Err(stop) if stop.is_failure() => self.stack.truncate(top),
+                Err(stop) => return Err(stop),
+            }
+        }
+        Err(self.no_value(code.definition.functions[function].form(), base))
+    }
+
+    #[cold]
+    fn no_value(&mut self, form: Form, base: usize) -> Stop {
+        self.undefined = Tree::node(form, self.stack[base..].iter().cloned());
+        Stop::Undefined
+    }
+
+    /// Computes with the operands from `base` up.
+    fn builtin(&mut self, form: Form, base: usize) -> Result<Tree, Stop> {
+        let (definition, operands) = (&self.code.definition, &self.stack[base..]);
+        let result = match (form, operands.first().map(Tree::view), operands) {
+            (Form::LOOK_UP, Some(View::Map(map)), [_, key]) => match map.get(&key.key()) {
+                Some((_, image)) => return Ok(image.clone()),
+                None => None,
+            },
+            (Form::LOOK_UP, ..) => None,
+            (Form::UPDATE, view, [_, key, image]) => {
+                let entry = (key.clone(), image.clone());
+                Some(Tree::map(if let Some(View::Map(map)) = view {
+                    map.insert(key.key(), entry)
+                } else {
+                    Map::new().insert(key.key(), entry)
+                }))
+            }
+            (Form::SUBSTITUTION, _, [term, name, value]) => {
+                return Ok(substitute(definition, term, name, value, &mut self.fresh));
+            }
+            (_, Some(View::Integer(left)), [_, right]) => {
+                let exact = match (form, right.as_integer()) {
+                    (Form::DIVIDE | Form::REMAINDER, Some(0)) | (_, None) => None,
+                    (Form::ADD, Some(right)) => Some(left.checked_add(right)),
+                    (Form::SUBTRACT, Some(right)) => Some(left.checked_sub(right)),
+                    (Form::MULTIPLY, Some(right)) => Some(left.checked_mul(right)),
+                    (Form::DIVIDE, Some(right)) => Some(left.checked_div(right)),
+                    (_, Some(right)) => Some(Some(left.wrapping_rem(right))),
+                };
+                exact.map(|fits| fits.map(Tree::integer).ok_or(Stop::Overflow)).transpose()?
+            }
+            _ => None,
+        };
+        result.map(|tree| self.classify(tree)).ok_or_else(|| self.no_value(form, base))
+    }
+}

@@ -1,0 +1,124 @@
+//! Why no rule applies: the rules that came closest, and the part or condition that failed.
+
+use super::{Calculus, Code, Compiler, Executor, Machine, Stop};
+use crate::rules::{Definition, Rule};
+use crate::syntax::{Form, Layout, Notations, Pattern, Tree, print};
+
+/// How many near misses are reported.
+const CLOSEST: usize = 3;
+
+pub struct Stuck {
+    pub reason: String,
+    pub notes: Vec<String>,
+}
+
+impl Calculus {
+    /// `state` is a redex and its contexts.
+    pub fn explain(&self, state: &[Tree]) -> Stuck {
+        let definition = self.definition();
+        let rules = definition
+            .rules
+            .iter()
+            .chain(&definition.equations)
+            .map(|rule| definition.in_full(rule));
+        let focus = state.first().map(|focus| definition.brief(focus)).unwrap_or_default();
+        Stuck {
+            reason: format!("no rule applies to `{focus}`"),
+            notes: closest(&self.code, rules, state),
+        }
+    }
+}
+
+impl Machine {
+    /// `state` holds one configuration.
+    pub fn explain(&self, state: &[Tree]) -> Stuck {
+        let notes = closest(&self.code, self.definition().rules.iter().cloned(), state);
+        Stuck { reason: "no transition applies".to_owned(), notes }
+    }
+}
+
+/// How a left side compares with a state.
+#[derive(Default)]
+struct Fit<'a> {
+    matched: usize,
+    misses: Vec<(&'a Pattern, &'a Tree)>,
+}
+
+impl<'a> Fit<'a> {
+    fn compare(&mut self, pattern: &'a Pattern, tree: &'a Tree) {
+        match pattern {
+            Pattern::Node(form, children) if *form == tree.form() => {
+                self.matched += 2;
+                children
+                    .iter()
+                    .zip(tree.children())
+                    .for_each(|(child, part)| self.compare(child, part));
+            }
+            _ if pattern.admits(tree) => self.matched += 1,
+            _ => self.misses.push((pattern, tree)),
+        }
+    }
+}
+
+fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Vec<String> {
+    let definition = &code.definition;
+    let is_related = |rule: &Rule| {
+        rule.left[0]
+            .form()
+            .is_none_or(|form| state.first().is_some_and(|focus| focus.form() == form))
+    };
+    let rules: Vec<Rule> = rules.filter(is_related).collect();
+    let mut fits: Vec<(&Rule, Fit)> = rules.iter().map(|rule| (rule, Fit::default())).collect();
+    for (rule, fit) in &mut fits {
+        rule.left.iter().zip(state).for_each(|(pattern, tree)| fit.compare(pattern, tree));
+    }
+    // A part that is only of the wrong sort is nearer than one of the wrong form.
+    let distance = |fit: &Fit| {
+        fit.misses
+            .iter()
+            .map(|(pattern, _)| 1 + usize::from(pattern.sort().is_none()))
+            .sum::<usize>()
+    };
+    fits.sort_by_key(|(_, fit)| (distance(fit), std::cmp::Reverse(fit.matched)));
+    let nearest = fits.first().map_or(0, |(_, fit)| distance(fit));
+    let notes = fits.iter().take(CLOSEST).take_while(|(_, fit)| distance(fit) == nearest).map(
+        |(rule, fit)| {
+            let why = match fit.misses.first() {
+                Some((pattern, tree)) => format!(
+                    "needs `{}` where there is `{}`",
+                    definition.show(pattern),
+                    definition.brief(tree)
+                ),
+                None => format!("matches, but {}", failure(code, rule, state)),
+            };
+            format!(
+                "{} ({}) {why}",
+                if rule.name.is_empty() { "an equation" } else { &rule.name },
+                rule.place
+            )
+        },
+    );
+    let notes: Vec<String> = notes.collect();
+    if notes.is_empty() { vec!["no rule has a left side of this form".to_owned()] } else { notes }
+}
+
+fn failure(code: &Code, rule: &Rule, state: &[Tree]) -> String {
+    let definition = &code.definition;
+    let mut executor = Executor::new(code, state.to_vec());
+    match executor.outputs(&Compiler::new(definition).case(0, rule, &[])) {
+        Err(Stop::Condition(at)) if let Some(condition) = rule.conditions.get(usize::from(at)) => {
+            format!("`{}` does not hold", definition.show_condition(condition))
+        }
+        Err(Stop::Undefined) => {
+            format!("`{}` has no value", undefined(definition, &executor.undefined))
+        }
+        _ => "a repeated variable stands for different things".to_owned(),
+    }
+}
+
+fn undefined(definition: &Definition, call: &Tree) -> String {
+    match call.form() {
+        Form::DIVIDE | Form::REMAINDER => print(call, Notations::arithmetic(), Layout::FLAT).text,
+        _ => definition.brief(call),
+    }
+}

@@ -1,0 +1,176 @@
+//! A machine: the components of its configuration are the registers.
+
+use super::{Calculus, Case, Code, Compiler, End, Executor, Stop, decide::Group};
+use crate::rules::{Definition, Derivation, Rule};
+use crate::syntax::{Form, Language, Pattern, Tree};
+use std::sync::Arc;
+
+pub struct Machine {
+    pub(super) code: Code,
+    pub language: Language,
+    start: (Case, Option<usize>),
+    /// The transitions from each kind of configuration.
+    modes: Vec<Group>,
+    /// For each transition, the kind of configuration that it leads to, and whether it is a step.
+    targets: Vec<(Option<usize>, bool)>,
+    source: Option<Source>,
+}
+
+/// How a derived machine corresponds to its calculus.
+struct Source {
+    calculus: Arc<Calculus>,
+    /// For each transition that contracts: from its configuration to that redex and its contexts.
+    redexes: Vec<Option<Case>>,
+    /// From each kind of configuration to a focus and its contexts.
+    readings: Vec<Case>,
+}
+
+impl Machine {
+    pub fn new(definition: &Arc<Definition>) -> Self {
+        Self::compile(Compiler::new(definition), definition, None)
+    }
+
+    pub fn derived(derivation: &Derivation, calculus: Arc<Calculus>) -> Self {
+        let definition = &derivation.machine;
+        let mut compiler = Compiler::new(definition);
+        let mut case = |left: &Pattern, right: &Vec<Pattern>| {
+            compiler.case(
+                0,
+                &Rule::new("", left.children().to_vec(), right.clone(), &definition.place),
+                &[],
+            )
+        };
+        let origins = definition.rules.iter().zip(&derivation.origins);
+        let redexes = origins
+            .map(|(rule, origin)| origin.as_ref().map(|(_, redex)| case(&rule.left[0], redex)))
+            .collect();
+        let readings = definition
+            .configurations
+            .iter()
+            .zip(&derivation.readings)
+            .map(|(mode, reading)| case(mode, reading))
+            .collect();
+        Self::compile(compiler, definition, Some(Source { calculus, redexes, readings }))
+    }
+
+    fn compile(mut compiler: Compiler, definition: &Definition, source: Option<Source>) -> Self {
+        let types = &compiler.types;
+        let mode = |side: &[Pattern]| definition.mode(side.first()?, types);
+        let registers = |side: &[Pattern]| {
+            if mode(side).is_some() { side[0].children().to_vec() } else { side.to_vec() }
+        };
+        let is_step = |at: usize| source.as_ref().is_none_or(|source| source.redexes[at].is_some());
+        let targets = definition
+            .rules
+            .iter()
+            .enumerate()
+            .map(|(at, rule)| (mode(&rule.right), is_step(at)))
+            .collect();
+        let mut from = vec![Vec::new(); definition.configurations.len()];
+        for (at, rule) in Definition::by_priority(&definition.rules) {
+            let flat =
+                Rule { left: registers(&rule.left), right: registers(&rule.right), ..rule.clone() };
+            mode(&rule.left).into_iter().for_each(|mode| from[mode].push((at, flat.clone())));
+        }
+        let start = definition.start_in_full();
+        let (first, start) = (mode(&start.right), Rule { right: registers(&start.right), ..start });
+        let start = (compiler.case(0, &start, &[]), first);
+        let modes = from.into_iter().zip(&definition.configurations);
+        let modes =
+            modes.map(|(rules, mode)| compiler.group(rules.into_iter(), mode.children())).collect();
+        Self {
+            code: compiler.finish(),
+            language: definition.language(),
+            start,
+            modes,
+            targets,
+            source,
+        }
+    }
+
+    pub fn definition(&self) -> &Arc<Definition> {
+        &self.code.definition
+    }
+
+    pub fn start(&self, program: &Tree) -> Running<'_> {
+        let mut executor = Executor::for_program(&self.code, self.language.import(program));
+        let end = executor.start(&self.start.0).err();
+        Running { machine: self, executor, mode: self.start.1.filter(|_| end.is_none()), end }
+    }
+
+    /// The transitions that apply to these components, in order.
+    pub fn applicable(&self, mode: usize, components: Vec<Tree>) -> Result<Vec<usize>, Stop> {
+        let mut executor = Executor::new(&self.code, components);
+        Ok(executor
+            .all(&self.modes[mode])?
+            .into_iter()
+            .map(|(transition, ..)| transition)
+            .collect())
+    }
+
+    /// The redex and contexts that a transition of a derived machine contracts, given its components.
+    pub fn redex(&self, transition: usize, components: Vec<Tree>) -> Option<Vec<Tree>> {
+        Executor::new(&self.code, components)
+            .outputs(self.source.as_ref()?.redexes[transition].as_ref()?)
+            .ok()
+    }
+}
+
+pub struct Running<'a> {
+    machine: &'a Machine,
+    executor: Executor<'a>,
+    /// The kind of configuration. Without one, the one register holds the result.
+    mode: Option<usize>,
+    /// The end of a program that could not start.
+    end: Option<End>,
+}
+
+impl Running<'_> {
+    pub fn mode(&self) -> Option<usize> {
+        self.mode
+    }
+
+    pub fn components(&self) -> &[Tree] {
+        &self.executor.stack
+    }
+
+    /// Takes one transition, and gives its position.
+    #[inline]
+    pub fn step(&mut self) -> Result<usize, Box<End>> {
+        let Some(mode) = self.mode else { return Err(self.finish(None)) };
+        match self.executor.fire(&self.machine.modes[mode]) {
+            Ok(Some(transition)) => {
+                let is_step;
+                (self.mode, is_step) = self.machine.targets[transition];
+                if is_step {
+                    self.executor.next_step();
+                } else if let Err(stop) = self.executor.spend() {
+                    return Err(self.finish(Some(stop)));
+                }
+                Ok(transition)
+            }
+            result => Err(self.finish(result.err())),
+        }
+    }
+
+    #[cold]
+    fn finish(&mut self, stop: Option<Stop>) -> Box<End> {
+        let (executor, machine) = (&mut self.executor, self.machine);
+        Box::new(match (stop, self.mode, &machine.source) {
+            (Some(stop), ..) => executor.limit(stop),
+            (None, None, _) => {
+                self.end.clone().unwrap_or_else(|| End::Value(executor.stack[0].clone()))
+            }
+            (None, Some(mode), None) => {
+                let form = machine.definition().configurations[mode].form().unwrap_or(Form::HOLE);
+                End::Stuck(vec![Tree::node(form, executor.stack.iter().cloned())])
+            }
+            // The calculus finds the redex that the machine is stuck at.
+            (None, Some(mode), Some(source)) => {
+                let state =
+                    executor.outputs(&source.readings[mode]).unwrap_or_else(|_| vec![Tree::HOLE]);
+                source.calculus.resume(state.clone()).err().unwrap_or(End::Stuck(state))
+            }
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! Capture-avoiding substitution, for the binders that a file declares.
+
+use crate::rules::Definition;
+use crate::shared::deep;
+use crate::syntax::{Name, Sort, Tree};
+
+/// `term{name ↦ value}`. A closed value is marked, so that no later substitution looks into it.
+pub fn substitute(
+    definition: &Definition,
+    term: &Tree,
+    name: &Tree,
+    value: &Tree,
+    fresh: &mut u32,
+) -> Tree {
+    let Some(name) = name.as_name() else { return term.clone() };
+    let free = definition.notations.free_variables(value);
+    let value = if free.is_empty() {
+        value.clone().sorted(value.sorts() | Sort::CLOSED)
+    } else {
+        value.clone()
+    };
+    Substitution { definition, name, value, free, fresh }
+        .within(term)
+        .unwrap_or_else(|| term.clone())
+}
+
+struct Substitution<'a> {
+    definition: &'a Definition,
+    name: Name,
+    value: Tree,
+    free: Vec<Name>,
+    fresh: &'a mut u32,
+}
+
+impl Substitution<'_> {
+    /// The new tree, if anything changes.
+    fn within(&mut self, tree: &Tree) -> Option<Tree> {
+        if tree.is_leaf() || tree.sorts().contains(Sort::CLOSED) {
+            return (tree.as_name() == Some(self.name)).then(|| self.value.clone());
+        }
+        let definition = self.definition;
+        let notation = definition.notations.get(tree.form())?;
+        let mut changed: Option<Vec<Tree>> = None;
+        for at in (0..tree.children().len()).filter(|at| !notation.is_binder(*at)) {
+            let children = changed.as_deref().unwrap_or(tree.children());
+            if notation.binders_over(at).any(|binder| children[binder].as_name() == Some(self.name))
+            {
+                continue;
+            }
+            let captures = |binder: &usize| {
+                children[*binder].as_name().is_some_and(|name| self.free.contains(&name))
+            };
+            for binder in notation.binders_over(at).filter(captures).collect::<Vec<_>>() {
+                let children = changed.get_or_insert_with(|| tree.children().to_vec());
+                *self.fresh = self.fresh.saturating_add(1);
+                let new = Tree::name(children[binder].as_name()?.hidden(*self.fresh))
+                    .sorted(children[binder].sorts());
+                let old = std::mem::replace(&mut children[binder], new.clone());
+                for (_, body) in notation.binds.iter().filter(|(other, _)| *other == binder) {
+                    children[*body] =
+                        substitute(definition, &children[*body], &old, &new, self.fresh);
+                }
+            }
+            if let Some(child) =
+                deep(|| self.within(&changed.as_deref().unwrap_or(tree.children())[at]))
+            {
+                changed.get_or_insert_with(|| tree.children().to_vec())[at] = child;
+            }
+        }
+        Some(definition.grammar.classify(Tree::node(tree.form(), changed?)))
+    }
+}

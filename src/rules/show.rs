@@ -1,0 +1,90 @@
+//! Parts of a definition as text, in its own notation.
+
+use super::{Condition, Definition, Relation, Rule};
+use crate::syntax::{Diagnostic, Form, Layout, Pattern, Tree, View, print};
+
+impl Definition {
+    /// A pattern as a tree to print. A variable that the reader made up prints as its letter.
+    pub fn tree_of(&self, pattern: &Pattern) -> Tree {
+        let plain = |tree: Tree| match tree.view() {
+            View::Name(name) if name.is_hidden() => Tree::name(name.numbered(0)),
+            View::Node(Form::SUBSTITUTION, parts) => {
+                Tree::node(Form::UPDATE, parts.iter().cloned())
+            }
+            _ => tree,
+        };
+        pattern.instantiate(&mut |variable| plain(Tree::name(variable.name)), &plain)
+    }
+
+    pub fn show(&self, pattern: &Pattern) -> String {
+        print(&self.tree_of(pattern), &self.notations, Layout::FLAT).text
+    }
+
+    pub fn show_all(&self, patterns: &[Pattern]) -> String {
+        patterns.iter().map(|pattern| self.show(pattern)).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn show_condition(&self, Condition { left, relation, right }: &Condition) -> String {
+        let right = if *relation == Relation::Fresh {
+            String::new()
+        } else {
+            format!(" {}", self.show(right))
+        };
+        format!("{} {}{right}", self.show(left), relation.symbol())
+    }
+
+    /// What follows the right side of a rule, if anything does.
+    pub fn show_conditions(&self, rule: &Rule) -> Option<String> {
+        let conditions: Vec<_> =
+            rule.conditions.iter().map(|condition| self.show_condition(condition)).collect();
+        let parts = [
+            (!conditions.is_empty()).then(|| format!("where {}", conditions.join(", "))),
+            rule.is_fallback.then(|| "{otherwise}".to_owned()),
+        ];
+        parts.into_iter().flatten().reduce(|conditions, mark| format!("{conditions} {mark}"))
+    }
+
+    /// A rule on one line, without its name.
+    pub fn show_rule(&self, rule: &Rule) -> String {
+        let conditions =
+            self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
+        format!(
+            "{} {} {}{conditions}",
+            self.show_all(&rule.left),
+            self.kind.arrow(),
+            self.show_all(&rule.right)
+        )
+    }
+
+    /// A tree for a message, with `…` for what is shared, deep or late.
+    pub fn brief(&self, tree: &Tree) -> String {
+        fn prune(definition: &Definition, tree: &Tree, depth: u8, room: &mut u8) -> Tree {
+            let is_shared =
+                depth > 0 && definition.shared.iter().any(|(sort, _)| tree.sorts().contains(*sort));
+            *room = room.saturating_sub(1);
+            if !tree.is_leaf() && (is_shared || depth > 6 || *room == 0 || tree.form() == Form::MAP)
+            {
+                return Tree::constant(Form::LABEL);
+            }
+            tree.map_parts(|part| prune(definition, part, depth + 1, room))
+        }
+        print(&prune(self, tree, 0, &mut 40), &self.notations, Layout::FLAT).text
+    }
+
+    /// The error for a state that two rules apply to.
+    pub fn both_match(&self, first: &Rule, second: &Rule, state: &[Tree]) -> Diagnostic {
+        let is_used = |sort| first.contexts.contains(&sort) || second.contexts.contains(&sort);
+        let shown = [true]
+            .into_iter()
+            .chain(self.registers().map(is_used))
+            .zip(state)
+            .filter(|(is_shown, _)| *is_shown);
+        let state: Vec<String> = shown.map(|(_, part)| self.brief(part)).collect();
+        let title = format!("{} and {} both match `{}`", first.name, second.name, state.join(", "));
+        let hint = format!(
+            "narrow one of them, mark the one that gives way `{{otherwise}}`, or name this one ({}) to replace it",
+            first.name
+        );
+        second.place.error(title).note(format!("{} is at {}", first.name, first.place)).hint(hint)
+    }
+}

@@ -1,0 +1,308 @@
+//! Patterns as sets of trees: inclusion, overlap, unification and small members.
+
+use crate::syntax::{Bindings, Form, Grammar, Kind, Name, Pattern, Sort, Sorts, Variable};
+use std::cell::Cell;
+
+/// How many sorts are unfolded, one inside another, before a question is given up.
+const DEPTH: u8 = 6;
+/// How many pairs of patterns one unification may look at.
+const EFFORT: u32 = 20_000;
+
+pub struct Types<'a> {
+    pub grammar: &'a Grammar,
+    alternatives: Vec<Vec<Pattern>>,
+    /// For each sort, those that include it, and those that share a member with it.
+    supersorts: Vec<Sorts>,
+    overlapping: Vec<Sorts>,
+    variables: Cell<u32>,
+    effort: Cell<u32>,
+    /// Whether some unification was given up, and may lack solutions.
+    pub is_inexact: Cell<bool>,
+}
+
+fn index(sort: Sort) -> usize {
+    sort.0.into()
+}
+
+impl<'a> Types<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        let count = grammar.declarations().len();
+        let mut types = Self {
+            grammar,
+            alternatives: grammar.sorts().map(|sort| grammar.alternatives(sort)).collect(),
+            supersorts: vec![grammar.sorts().collect(); count],
+            overlapping: vec![Sorts::NONE; count],
+            variables: Cell::new(0),
+            effort: Cell::new(0),
+            is_inexact: Cell::new(false),
+        };
+        // Inclusion is a greatest fixed point, and overlap a least one.
+        loop {
+            let row = |a: Sort| {
+                let members = &types.alternatives[index(a)];
+                let includes = |b: &Sort| {
+                    types.supersorts[index(a)].contains(*b)
+                        && members.iter().all(|p| types.unfolds(p, *b, Self::fits_at, DEPTH))
+                };
+                let overlaps = |b: &Sort| {
+                    types.overlapping[index(a)].contains(*b)
+                        || members.iter().any(|p| types.unfolds(p, *b, Self::meets_at, DEPTH))
+                };
+                (
+                    grammar.sorts().filter(includes).collect::<Sorts>(),
+                    grammar.sorts().filter(overlaps).collect::<Sorts>(),
+                )
+            };
+            let (supersorts, overlapping): (Vec<_>, Vec<_>) = grammar.sorts().map(row).unzip();
+            if (&supersorts, &overlapping) == (&types.supersorts, &types.overlapping) {
+                return types;
+            }
+            (types.supersorts, types.overlapping) = (supersorts, overlapping);
+        }
+    }
+
+    /// Whether a pattern stands for names.
+    pub fn is_name(grammar: &Grammar, pattern: &Pattern) -> bool {
+        matches!(pattern, Pattern::Name(_))
+            || pattern.sort().is_some_and(|sort| *grammar.kind(sort) == Kind::Name)
+    }
+
+    pub fn alternatives(&self, sort: Sort) -> &[Pattern] {
+        &self.alternatives[index(sort)]
+    }
+
+    /// Whether `related` holds between `pattern` and some alternative of `sort`. A variable here
+    /// has a sort without productions.
+    fn unfolds(
+        &self,
+        pattern: &Pattern,
+        sort: Sort,
+        related: fn(&Self, &Pattern, &Pattern, u8) -> bool,
+        depth: u8,
+    ) -> bool {
+        self.alternatives(sort).iter().any(|other| match (pattern.sort(), other.sort()) {
+            (Some(a), Some(b)) => self.grammar.kind(a) == self.grammar.kind(b),
+            (None, Some(_)) => {
+                pattern.form().is_some_and(|form| self.grammar.heads(other).contains(&form))
+            }
+            (Some(_), None) => false,
+            (None, None) => related(self, pattern, other, depth),
+        })
+    }
+
+    /// Whether every instance of `small` is one of `large`, which has no variable twice.
+    pub fn fits(&self, small: &Pattern, large: &Pattern) -> bool {
+        self.fits_at(small, large, DEPTH)
+    }
+
+    pub fn fits_sort(&self, pattern: &Pattern, sort: Sort) -> bool {
+        self.fits(pattern, &self.grammar.variable(sort))
+    }
+
+    fn fits_at(&self, small: &Pattern, large: &Pattern, depth: u8) -> bool {
+        match (small.sort(), large.sort()) {
+            (Some(a), Some(b)) => self.supersorts[index(a)].contains(b),
+            (None, Some(b)) => self.unfolds(small, b, Self::fits_at, depth),
+            (Some(a), None) => {
+                depth > 0
+                    && self
+                        .alternatives(a)
+                        .iter()
+                        .all(|p| p.sort().is_none() && self.fits_at(p, large, depth - 1))
+            }
+            (None, None) => {
+                same_top(small, large)
+                    && pairs(small, large).all(|(p, q)| self.fits_at(p, q, depth))
+            }
+        }
+    }
+
+    /// Whether the two may have an instance in common.
+    pub fn meets(&self, left: &Pattern, right: &Pattern) -> bool {
+        self.meets_at(left, right, DEPTH)
+    }
+
+    fn meets_at(&self, left: &Pattern, right: &Pattern, depth: u8) -> bool {
+        match (left.sort(), right.sort()) {
+            (Some(a), Some(b)) => self.overlapping[index(a)].contains(b),
+            (None, Some(b)) => self.unfolds(left, b, Self::meets_at, depth),
+            (Some(a), None) => {
+                depth == 0
+                    || self.unfolds(
+                        right,
+                        a,
+                        |this, p, q, depth| this.meets_at(q, p, depth),
+                        depth - 1,
+                    )
+            }
+            (None, None) => {
+                same_top(left, right) && pairs(left, right).all(|(p, q)| self.meets_at(p, q, depth))
+            }
+        }
+    }
+
+    /// The smallest sort that holds all of `patterns`.
+    pub fn smallest_around(&self, patterns: &[&Pattern]) -> Option<Sort> {
+        let around =
+            self.grammar.sorts().filter(|sort| patterns.iter().all(|p| self.fits_sort(p, *sort)));
+        around.reduce(|best, sort| {
+            let is_smaller = self.supersorts[index(sort)].contains(best)
+                && !self.supersorts[index(best)].contains(sort);
+            if is_smaller { sort } else { best }
+        })
+    }
+
+    /// A variable that occurs nowhere else.
+    pub fn fresh(&self, sort: Sort) -> Pattern {
+        self.variables.set(self.variables.get() + 1);
+        Pattern::Variable(Variable {
+            name: self.grammar.name(sort).hidden(self.variables.get()),
+            sort,
+        })
+    }
+
+    /// Bindings that rename these variables to fresh ones.
+    pub fn apart<'p>(&self, patterns: impl IntoIterator<Item = &'p Pattern>) -> Bindings {
+        patterns
+            .into_iter()
+            .flat_map(Pattern::variables)
+            .map(|variable| (variable, self.fresh(variable.sort)))
+            .collect()
+    }
+
+    /// A production with a fresh variable for each part.
+    pub fn instance(&self, production: &Pattern) -> Pattern {
+        production.rewrite(&mut |part| Some(self.fresh(part.as_variable()?.sort)))
+    }
+
+    /// The bindings that make `general` into `special`, if it is that general.
+    pub fn subsumes(&self, general: &[Pattern], special: &[Pattern]) -> Option<Bindings> {
+        let mut bindings = Bindings::new();
+        let mut pending: Vec<_> = general.iter().zip(special).collect();
+        while let Some((general, special)) = pending.pop() {
+            match general
+                .as_variable()
+                .map(|variable| (variable, bindings.iter().find(|(old, _)| *old == variable)))
+            {
+                Some((_, Some((_, image)))) if image == special => {}
+                Some((variable, None)) if self.fits(special, general) => {
+                    bindings.push((variable, special.clone()))
+                }
+                None if same_top(general, special) => pending.extend(pairs(general, special)),
+                _ => return None,
+            }
+        }
+        Some(bindings)
+    }
+
+    /// Every way to make the two lists equal. Of two like variables, the left one stays.
+    pub fn unify(&self, left: &[Pattern], right: &[Pattern]) -> Vec<Bindings> {
+        let goals =
+            left.iter().zip(right).rev().map(|(p, q)| (p.clone(), q.clone(), DEPTH)).collect();
+        let mut solutions = Vec::new();
+        self.effort.set(EFFORT);
+        self.solve(goals, Bindings::new(), &mut solutions);
+        solutions
+    }
+
+    fn solve(
+        &self,
+        mut goals: Vec<(Pattern, Pattern, u8)>,
+        mut bindings: Bindings,
+        solutions: &mut Vec<Bindings>,
+    ) {
+        while let Some((left, right, depth)) = goals.pop() {
+            let (left, right) = (left.substitute(&bindings), right.substitute(&bindings));
+            let cost = (left.subpatterns().count() + right.subpatterns().count()) as u32;
+            self.effort.set(self.effort.get().saturating_sub(cost));
+            if !self.meets(&left, &right) {
+                return;
+            }
+            if depth == 0 || self.effort.get() == 0 {
+                return self.is_inexact.set(true);
+            }
+            let options = [(right.as_variable(), &left), (left.as_variable(), &right)];
+            let mut options =
+                options.into_iter().filter_map(|(variable, other)| Some((variable?, other)));
+            let direct =
+                options.clone().find(|(variable, other)| self.fits_sort(other, variable.sort));
+            // Of two variables, the one with productions is unfolded.
+            let unfolded =
+                options.find(|(variable, _)| !self.grammar.productions(variable.sort).is_empty());
+            match direct.or(unfolded) {
+                _ if left == right => {}
+                Some((variable, other)) if other.variables().any(|inner| inner == variable) => {
+                    return;
+                }
+                Some((variable, other)) if direct.is_some() => bind(&mut bindings, variable, other),
+                Some((variable, other)) => {
+                    let depth = depth - u8::from(other.sort().is_some());
+                    for production in
+                        self.alternatives(variable.sort).iter().filter(|p| self.meets(p, other))
+                    {
+                        let (mut goals, mut bindings, instance) =
+                            (goals.clone(), bindings.clone(), self.instance(production));
+                        bind(&mut bindings, variable, &instance);
+                        goals.push((other.clone(), instance, depth));
+                        crate::shared::deep(|| self.solve(goals, bindings, solutions));
+                    }
+                    return;
+                }
+                None => {
+                    goals.extend(pairs(&left, &right).map(|(p, q)| (p.clone(), q.clone(), depth)))
+                }
+            }
+        }
+        solutions.push(bindings);
+    }
+
+    /// For each sort, a small member for each alternative, smallest first.
+    pub fn members(&self) -> Vec<Vec<Pattern>> {
+        const LARGEST: usize = 200;
+        let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.alternatives.len()];
+        for _ in 0..=members.len() {
+            let smallest = |production: &Pattern| match production
+                .sort()
+                .map(|sort| self.grammar.kind(sort))
+            {
+                Some(Kind::Integer) => [0, 1, 2].map(Pattern::Integer).to_vec(),
+                Some(Kind::Name) => ["x", "y"].map(|name| Pattern::Name(Name::new(name))).to_vec(),
+                Some(Kind::Map(..)) => vec![Pattern::constant(Form::EMPTY)],
+                Some(_) => Vec::new(),
+                None => vec![
+                    production.rewrite(&mut |part| members[index(part.sort()?)].first().cloned()),
+                ],
+            };
+            let row = |productions: &Vec<Pattern>| {
+                let mut row: Vec<Pattern> = productions.iter().flat_map(smallest).collect();
+                row.retain(|member| {
+                    member.variables().next().is_none() && member.subpatterns().count() < LARGEST
+                });
+                row.sort_by_key(|member| member.subpatterns().count());
+                row
+            };
+            members = self.alternatives.iter().map(row).collect();
+        }
+        members
+    }
+}
+
+fn bind(bindings: &mut Bindings, variable: Variable, image: &Pattern) {
+    let new = [(variable, image.clone())];
+    bindings.iter_mut().for_each(|(_, old)| *old = old.substitute(&new));
+    bindings.extend(new);
+}
+
+fn same_top(left: &Pattern, right: &Pattern) -> bool {
+    match (left, right) {
+        (Pattern::Node(a, _), Pattern::Node(b, _)) => a == b,
+        _ => left == right,
+    }
+}
+
+fn pairs<'p>(
+    left: &'p Pattern,
+    right: &'p Pattern,
+) -> impl Iterator<Item = (&'p Pattern, &'p Pattern)> {
+    left.children().iter().zip(right.children())
+}

@@ -1,0 +1,313 @@
+//! The mistakes that show without running a program.
+
+mod overlap;
+
+use super::{Definition, FileKind, Relation, Rule, Types};
+use crate::syntax::{Diagnostic, Form, Kind, Pattern, Place, Result, Sort};
+
+pub fn validate(definition: &Definition) -> Result<()> {
+    let validator = Validator { definition, types: Types::new(&definition.grammar) };
+    validator.is_complete()?;
+    validator.functions()?;
+    let preludes = definition.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
+    let cases = definition.functions.iter().flat_map(|function| &function.cases);
+    let all = preludes
+        .clone()
+        .chain(cases)
+        .chain(&definition.starts)
+        .chain(&definition.equations)
+        .chain(&definition.rules);
+    all.into_iter().try_for_each(|rule| validator.calls(rule))?;
+    match (definition.kind, &definition.route) {
+        (FileKind::Calculus, _) => validator.calculus()?,
+        (_, None) => validator.machine()?,
+        (_, Some(route)) => {
+            let mut outputs = preludes.chain(&definition.starts);
+            return outputs
+                .try_for_each(|rule| validator.within(&rule.right[0], route.target, &rule.place));
+        }
+    }
+    overlap::check(definition, &validator.types)
+}
+
+struct Validator<'a> {
+    definition: &'a Definition,
+    types: Types<'a>,
+}
+
+impl Validator<'_> {
+    fn is_complete(&self) -> Result<()> {
+        let Definition { kind, place, grammar, .. } = self.definition;
+        let is_calculus = *kind == FileKind::Calculus;
+        let needs = [
+            (
+                self.definition.start().is_none(),
+                "start",
+                "say how a program starts, as in `start t ↦ t[∅]`",
+            ),
+            (
+                is_calculus && self.definition.values.is_none(),
+                "values",
+                "declare `v ::= …`, or name their non-terminal under `values`",
+            ),
+            (
+                is_calculus && self.definition.layers.is_empty(),
+                "contexts",
+                "add a section like `contexts C ::= □ | C[□ t]`",
+            ),
+            (
+                *kind == FileKind::Machine && self.definition.configurations.is_empty(),
+                "configurations",
+                "add a section like `configurations ⟨t, s, C⟩ | ⟨C, v⟩`",
+            ),
+        ];
+        if let Some((_, what, hint)) = needs.into_iter().find(|(is_missing, ..)| *is_missing) {
+            return Err(place.error(format!("this {} has no {what}", kind.word())).hint(hint));
+        }
+        match grammar
+            .sorts()
+            .map(|sort| grammar.variable(sort))
+            .find(|sort| !self.types.meets(sort, sort))
+        {
+            Some(empty) => Err(place
+                .error(format!("nothing is a `{}`", self.definition.show(&empty)))
+                .hint("give it a production that does not need another one of its kind")),
+            None => Ok(()),
+        }
+    }
+
+    fn within(&self, pattern: &Pattern, sort: Sort, place: &Place) -> Result<()> {
+        let definition = self.definition;
+        if self.types.fits_sort(pattern, sort) {
+            return Ok(());
+        }
+        let (mut part, mut wanted) = (pattern, definition.grammar.variable(sort));
+        // Where only one production has the form, the fault is in one of its parts.
+        loop {
+            let options = wanted
+                .sort()
+                .map_or(std::slice::from_ref(&wanted), |sort| self.types.alternatives(sort));
+            let alike = options
+                .iter()
+                .filter(|option| part.form().is_some() && option.form() == part.form());
+            let faults = alike.map(|option| {
+                part.children()
+                    .iter()
+                    .zip(option.children())
+                    .filter(|(child, slot)| !self.types.fits(child, slot))
+                    .collect::<Vec<_>>()
+            });
+            match faults.min_by_key(Vec::len).as_deref() {
+                Some([(child, slot), ..]) => (part, wanted) = (child, (*slot).clone()),
+                _ => break,
+            }
+        }
+        let (name, [whole, part, wanted]) =
+            (definition.grammar.name(sort), [pattern, part, &wanted].map(|p| definition.show(p)));
+        let error = place.error(format!("`{whole}` is outside the grammar of `{name}`"));
+        let error = if whole == part {
+            error
+        } else {
+            error.note(format!("`{part}` stands where `{wanted}` belongs"))
+        };
+        Err(error.hint("change it, or add a production that holds it"))
+    }
+
+    fn never_fires(&self, rule: &Rule, why: String) -> Diagnostic {
+        let title = if rule.name.is_empty() {
+            "this can never apply".to_owned()
+        } else {
+            format!("{} can never fire", rule.name)
+        };
+        let is_inherited = !rule.place.is_beside(&self.definition.place) && !rule.name.is_empty();
+        let hint = if is_inherited {
+            format!("drop it with `remove {}`", rule.name)
+        } else {
+            "mend its left side, or the grammar".to_owned()
+        };
+        rule.place.error(title).note(why).hint(hint)
+    }
+
+    fn can_match(&self, rule: &Rule, declared: &[Pattern]) -> Result<()> {
+        match rule.left.iter().zip(declared).find(|(part, slot)| !self.types.meets(part, slot)) {
+            Some((part, slot)) => Err(self.never_fires(
+                rule,
+                format!(
+                    "no `{}` is a `{}`",
+                    self.definition.show(part),
+                    self.definition.show(slot)
+                ),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Fails if one of the `earlier` rules, each given in full, takes all that this one matches.
+    fn is_reached(&self, rule: &Rule, left: &[Pattern], earlier: &[Rule]) -> Result<()> {
+        match earlier.iter().find(|other| {
+            other.conditions.is_empty() && self.types.subsumes(&other.left, left).is_some()
+        }) {
+            Some(other) => Err(self.never_fires(
+                rule,
+                format!("{} comes first, and matches all that it matches", other.title()),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn functions(&self) -> Result<()> {
+        for function in &self.definition.functions {
+            if function.cases.is_empty() {
+                return Err(function
+                    .place
+                    .error("this function has no cases")
+                    .hint("add them below it, like `f(x) = …`"));
+            }
+            for (at, case) in function.cases.iter().enumerate() {
+                self.within(
+                    &case.right[0],
+                    function.signature.sort().unwrap_or(Sort(0)),
+                    &case.place,
+                )?;
+                // An extension may shadow an inherited case, or remove what it matches.
+                if case.place.is_beside(&self.definition.place) {
+                    self.can_match(case, function.signature.children())?;
+                    self.is_reached(case, &case.left, &function.cases[..at])?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The arguments of calls, and the operands of conditions.
+    fn calls(&self, rule: &Rule) -> Result<()> {
+        let Definition { grammar, functions, .. } = self.definition;
+        for call in rule.patterns().flat_map(Pattern::subpatterns) {
+            let Pattern::Call(form, _, arguments) = call else { continue };
+            let first = arguments.first().and_then(Pattern::sort);
+            let sorts = match (
+                functions.iter().find(|function| function.form() == *form),
+                *form,
+                first.map(|sort| grammar.kind(sort)),
+            ) {
+                (Some(function), ..) => {
+                    function.signature.children().iter().map(Pattern::sort).collect()
+                }
+                (_, Form::LOOK_UP | Form::UPDATE, Some(Kind::Map(key, image))) => {
+                    vec![None, Some(*key), Some(*image)]
+                }
+                (_, Form::STATIC_LAMBDA, _) => {
+                    vec![None, self.definition.route.as_ref().map(|route| route.target)]
+                }
+                (_, Form::STATIC_APPLY, kind) if kind != Some(&Kind::Static) => {
+                    return Err(rule
+                        .place
+                        .error("only a static function can stand before `@`")
+                        .hint("declare one with `κ : static`"));
+                }
+                _ => Vec::new(),
+            };
+            for (argument, sort) in arguments.iter().zip(sorts) {
+                sort.map_or(Ok(()), |sort| self.within(argument, sort, &rule.place))?;
+            }
+        }
+        for condition in &rule.conditions {
+            let is_integer =
+                |side: &Pattern| grammar.heads(side).iter().all(|form| *form == Form::INTEGER);
+            let text = || self.definition.show_condition(condition);
+            match condition.relation {
+                Relation::Less | Relation::AtMost
+                    if !is_integer(&condition.left) || !is_integer(&condition.right) =>
+                {
+                    return Err(rule
+                        .place
+                        .error(format!("`{}` compares more than integers", text()))
+                        .hint("match them with a letter declared as `n : integer`"));
+                }
+                Relation::Equal if !self.types.meets(&condition.left, &condition.right) => {
+                    return Err(self.never_fires(rule, format!("`{}` never holds", text())));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn calculus(&self) -> Result<()> {
+        let (definition, types) = (self.definition, &self.types);
+        let no_sort = || {
+            definition
+                .start_in_full()
+                .place
+                .error("no non-terminal holds both this start and the values")
+                .hint("add one, like `c ::= v | t[s] | c c`")
+        };
+        let sort = definition.focus_sort(types).ok_or_else(no_sort)?;
+        let declared: Vec<Pattern> = [sort]
+            .into_iter()
+            .chain(definition.registers())
+            .map(|sort| definition.grammar.variable(sort))
+            .collect();
+        for frame in &definition.frames {
+            self.within(&frame.fill(declared[0].clone()), sort, &frame.place)?;
+        }
+        let mut earlier = Vec::new();
+        for (at, (_, rule)) in Definition::by_priority(&definition.equations)
+            .chain(Definition::by_priority(&definition.rules))
+            .enumerate()
+        {
+            let full = definition.in_full(rule);
+            self.can_match(&full, &declared)?;
+            if definition.values.is_some_and(|values| types.fits_sort(&full.left[0], values)) {
+                return Err(self.never_fires(
+                    rule,
+                    format!(
+                        "`{}` is a value, and values are not reduced",
+                        definition.show(&full.left[0])
+                    ),
+                ));
+            }
+            let rivals = if rule.is_fallback { at } else { at.min(definition.equations.len()) };
+            self.is_reached(rule, &full.left, &earlier[..rivals])?;
+            for (part, sort) in full.right.iter().zip(declared.iter().filter_map(Pattern::sort)) {
+                self.within(part, sort, &rule.place)?;
+            }
+            earlier.push(if full.is_total() {
+                full
+            } else {
+                Rule { left: vec![Pattern::constant(Form::LABEL)], ..full }
+            });
+        }
+        Ok(())
+    }
+
+    fn machine(&self) -> Result<()> {
+        let definition = self.definition;
+        let mode = |side: &Pattern| {
+            definition
+                .mode(side, &self.types)
+                .map(|mode| definition.configurations[mode].children())
+        };
+        for rule in definition.starts.iter().chain(&definition.rules) {
+            let slots = mode(&rule.right[0]).unwrap_or_default().iter().filter_map(Pattern::sort);
+            rule.right[0]
+                .children()
+                .iter()
+                .zip(slots)
+                .try_for_each(|(part, sort)| self.within(part, sort, &rule.place))?;
+        }
+        let mut earlier = Vec::new();
+        for (_, rule) in Definition::by_priority(&definition.rules) {
+            let slots = mode(&rule.left[0]).ok_or_else(|| {
+                self.never_fires(rule, "its left side is not a configuration".to_owned())
+            })?;
+            self.can_match(
+                &Rule { left: rule.left[0].children().to_vec(), ..rule.clone() },
+                slots,
+            )?;
+            self.is_reached(rule, &rule.left, if rule.is_fallback { &earlier } else { &[] })?;
+            earlier.extend(rule.is_total().then(|| rule.clone()));
+        }
+        Ok(())
+    }
+}
