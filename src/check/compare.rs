@@ -3,18 +3,8 @@
 use super::{Observation, Tally};
 use crate::engine::{About, Converter, Engine, Evaluation, Outcome, Snapshot, Stepper};
 use crate::limits;
+use crate::rules::Translation;
 use crate::syntax::{Diagnostic, Language, Tree};
-
-/// Turns programs of one language into programs of another.
-pub trait Translator: Sync {
-    fn name(&self) -> &str;
-
-    /// The programs that it covers.
-    fn source(&self) -> &Language;
-
-    /// An error is an [`Outcome::Limit`] or an [`Outcome::Fault`].
-    fn apply(&self, program: &Tree) -> Result<Tree, Outcome>;
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -43,7 +33,7 @@ pub struct Difference {
 
 pub struct Pair<'a> {
     pub engines: [&'a dyn Engine; 2],
-    pub via: Option<&'a dyn Translator>,
+    pub via: Option<&'a Translation>,
     pub fuel: u64,
     pub comparison: Comparison,
     /// The programs that both sides accept.
@@ -53,7 +43,7 @@ pub struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    pub fn new(engines: [&'a dyn Engine; 2], via: Option<&'a dyn Translator>, fuel: u64) -> Self {
+    pub fn new(engines: [&'a dyn Engine; 2], via: Option<&'a Translation>, fuel: u64) -> Self {
         let [left, right] = engines.map(Engine::about);
         let comparison = if via.is_some() || left.family.is_none() || left.family != right.family {
             Comparison::Observations
@@ -63,7 +53,7 @@ impl<'a> Pair<'a> {
             Comparison::LockStep
         };
         let language = match via {
-            Some(via) => via.source().shared_with(&left.language),
+            Some(via) => via.source.shared_with(&left.language),
             None => left.language.shared_with(&right.language),
         };
         let twin = |name: &str| right.rules.iter().position(|rule| rule.name == name);
@@ -144,7 +134,7 @@ impl<'a> Pair<'a> {
         let right = match self.via.map(|via| via.apply(program)) {
             None => run(1, program),
             Some(Ok(translated)) => run(1, &translated),
-            Some(Err(outcome)) => Evaluation { outcome, steps: 0 },
+            Some(Err(end)) => Evaluation { outcome: end.into(), steps: 0 },
         };
         if self.end_alike(&left, &right) {
             return Ok([left, right]);

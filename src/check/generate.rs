@@ -7,7 +7,7 @@
 use super::shrink::{Place, places, replace};
 use super::{Programs, TypedPrograms};
 use crate::engine::{Engine, Outcome, evaluate};
-use crate::syntax::{Form, Language, Tree};
+use crate::syntax::{Form, Kind, Language, Pattern, Tree};
 use fastrand::Rng;
 
 /// The fuel of the runs that judge a graft.
@@ -25,8 +25,17 @@ impl<'a> Generator<'a> {
     pub fn new(language: &'a Language, judge: &'a dyn Engine) -> Self {
         let typed = TypedPrograms::new(language);
         let covered = [Form::INTEGER, Form::NAME, Form::LAMBDA, Form::APPLY, Form::J];
-        let forms = language.grammar.heads(&language.grammar.variable(language.sort));
-        let has_more = typed.is_none() || forms.iter().any(|form| !covered.contains(form));
+        let is_plain = |production: &Pattern| {
+            let is_free = |part: &Pattern| {
+                part.sort().is_some_and(|sort| {
+                    sort == language.sort || *language.grammar.kind(sort) == Kind::Name
+                })
+            };
+            language.grammar.heads(production).iter().all(|form| covered.contains(form))
+                && production.children().iter().all(is_free)
+        };
+        let has_more =
+            typed.is_none() || !language.grammar.alternatives(language.sort).iter().all(is_plain);
         Self { language, judge, typed, grafts: has_more.then(|| Programs::new(language, 10)) }
     }
 

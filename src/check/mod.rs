@@ -12,7 +12,7 @@ mod search;
 mod shrink;
 mod typed;
 
-pub use compare::{Comparison, Difference, Pair, Side, Translator};
+pub use compare::{Comparison, Difference, Pair, Side};
 pub use enumerate::Programs;
 pub use generate::Generator;
 pub use observe::Observation;

@@ -45,7 +45,7 @@ impl Case {
     pub fn read(pair: &Pair, source: &Source) -> Result<Self> {
         let [left, right] = pair.abouts().map(|about| &about.language);
         let program = left.read(source, Scope::CLOSED)?;
-        pair.via.map_or(right, |via| via.source()).read(source, Scope::CLOSED)?;
+        pair.via.map_or(right, |via| &via.source).read(source, Scope::CLOSED)?;
         let expected = source.directives("expect").next().map(str::to_owned);
         Ok(Self { name: source.name().to_owned(), program, expected })
     }

@@ -3,9 +3,10 @@
 use super::output::{Exit, Failure, Format, LayoutArguments, Output};
 use super::{input, load, progress::Progress};
 use rhoj::check::{Case, Check, Pair, Shard, Verdict};
+use rhoj::engine::open;
 use rhoj::limits;
 use rhoj::render::check::{json, quoted, text};
-use rhoj::syntax::Source;
+
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -22,6 +23,13 @@ pub struct Arguments {
     /// The engine to compare it with [default: machine, or the derived machine of a calculus file]
     #[arg(long, value_name = "ENGINE")]
     against: Option<String>,
+    /// Run each program on the first engine and its translation on the second, which default to
+    /// the two languages of the translation
+    #[arg(long, value_name = "TRANSLATION")]
+    via: Option<String>,
+    /// Apply the program in this file, such as an evaluator, to each translation
+    #[arg(long, value_name = "FILE", requires = "via", value_hint = clap::ValueHint::FilePath)]
+    apply: Option<PathBuf>,
     /// Try every closed program of at most this many nodes
     #[arg(long, value_name = "N")]
     size: Option<usize>,
@@ -47,22 +55,30 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let left = load::engine(arguments.with.as_deref().unwrap_or("reduce"))?;
-    let right = match &arguments.against {
-        Some(name) => load::engine(name)?,
-        None => left
+    let function = arguments.apply.as_deref();
+    let via =
+        arguments.via.as_ref().map(|name| load::translation(name, false, function)).transpose()?;
+    let left = match (&arguments.with, &via) {
+        (Some(name), _) => load::engine(name)?,
+        (None, Some(via)) => open(&via.route.from)?,
+        (None, None) => load::engine("reduce")?,
+    };
+    let right = match (&arguments.against, &via) {
+        (Some(name), _) => load::engine(name)?,
+        (None, Some(via)) => open(&via.route.to)?,
+        (None, None) => left
             .derived()
             .unwrap_or_else(|| load::engine("machine"))
             .map_err(|error| error.hint("or name another engine with --against"))?,
     };
-    let pair = Pair::new([&*left, &*right], None, arguments.fuel);
+    let pair = Pair::new([&*left, &*right], via.as_ref(), arguments.fuel);
 
     let mut cases = Vec::new();
     for path in input::program_paths(&arguments.files)? {
         cases.push(Case::read(&pair, &input::program_file(&path)?)?);
     }
     for term in &arguments.terms {
-        cases.push(Case::read(&pair, &Source::new("<expression>", term)?)?);
+        cases.push(Case::read(&pair, &input::expression(term)?)?);
     }
     let check = Check::new(
         &pair,
@@ -76,7 +92,13 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let report = check.run(&|count| progress.add(count));
     progress.clear();
 
-    let flags = [("with", &arguments.with), ("against", &arguments.against)];
+    let function = function.map(|path| path.to_string_lossy().into_owned());
+    let flags = [
+        ("with", &arguments.with),
+        ("against", &arguments.against),
+        ("via", &arguments.via),
+        ("apply", &function),
+    ];
     let given = flags
         .iter()
         .filter_map(|(flag, name)| Some(format!(" --{flag} {}", quoted(name.as_ref()?))));

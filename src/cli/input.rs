@@ -21,7 +21,7 @@ impl Program {
     pub fn source(&self) -> Result<Source> {
         match (&self.file, &self.term) {
             (Some(path), _) => program_file(path),
-            (None, term) => Source::new("<expression>", term.as_deref().unwrap_or_default()),
+            (None, term) => expression(term.as_deref().unwrap_or_default()),
         }
     }
 
@@ -30,12 +30,34 @@ impl Program {
     }
 }
 
+/// A program that was given as text.
+pub fn expression(text: &str) -> Result<Source> {
+    with_includes(Source::new("<expression>", text)?, Path::new(""), 0)
+}
+
+/// Puts the file of each line `# include: FILE` in front of a program that is at `path`.
+fn with_includes(program: Source, path: &Path, depth: usize) -> Result<Source> {
+    let names: Vec<String> = program.directives("include").map(str::to_owned).collect();
+    let includer = program.name().to_owned();
+    names.iter().rev().try_fold(program, |rest, name| {
+        if depth == limits::EXTENDS {
+            let title =
+                format!("{includer} passes the limit of {} files in one chain", limits::EXTENDS);
+            return Err(Diagnostic::new(title).hint("a file may be including itself"));
+        }
+        let path = path.parent().unwrap_or(path).join(name);
+        let included =
+            file(&path).map_err(|error| error.note(format!("{includer} includes it")))?;
+        with_includes(included, &path, depth + 1)?.followed_by(rest)
+    })
+}
+
 /// The program in a file, or on standard input for `-`.
 pub fn program_file(path: &Path) -> Result<Source> {
     if path == Path::new("-") {
-        return decode("<stdin>", Ok(io::stdin()));
+        return with_includes(decode("<stdin>", Ok(io::stdin()))?, path, 0);
     }
-    file(path).map_err(|error| {
+    let program = file(path).map_err(|error| {
         let name = path.to_string_lossy();
         let looks_like_term = !path.exists() && name.contains([' ', 'λ', '\\', '(']);
         if looks_like_term {
@@ -43,7 +65,8 @@ pub fn program_file(path: &Path) -> Result<Source> {
         } else {
             error
         }
-    })
+    })?;
+    with_includes(program, path, 0)
 }
 
 /// The paths, with the `.lam` files under each folder in its place, in order of name.

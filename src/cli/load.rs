@@ -2,7 +2,7 @@
 
 use super::input;
 use rhoj::engine::{self, Builtin, Catalog, Engine, Method};
-use rhoj::rules::{Definition, Loader, read};
+use rhoj::rules::{Definition, Loader, Translation, read};
 use rhoj::syntax::{Diagnostic, Result, Source};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +16,15 @@ pub fn engine(name: &str) -> Result<Box<dyn Engine>> {
 
 pub fn definition(name: &str) -> Result<Arc<Definition>> {
     read(source(name, Path::new(""))?, &Files).map(Arc::new)
+}
+
+/// `function` is a program to apply to each output.
+pub fn translation(name: &str, is_dynamic: bool, function: Option<&Path>) -> Result<Translation> {
+    let translation = Translation::new(&definition(name)?, is_dynamic)?;
+    match function {
+        Some(path) => translation.given_to(&input::program_file(path)?),
+        None => Ok(translation),
+    }
 }
 
 fn built_in(name: &str) -> Option<Method> {

@@ -10,6 +10,7 @@ mod output;
 mod progress;
 mod show;
 mod trace;
+mod translate;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use output::{Exit, Failure, Output};
@@ -40,6 +41,8 @@ enum Command {
     Check(check::Arguments),
     /// Print the abstract machine of a calculus
     Derive(derive::Arguments),
+    /// Print the translation of a program
+    Translate(translate::Arguments),
     /// Print a rule file
     Show(show::Arguments),
     /// List the engines and translations
@@ -55,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
         Command::Derive(arguments) => derive::run(&arguments, output),
+        Command::Translate(arguments) => translate::run(&arguments, output),
         Command::Show(arguments) => show::run(&arguments, output),
         Command::List(arguments) => list::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),

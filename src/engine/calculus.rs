@@ -75,6 +75,10 @@ impl Engine for CalculusEngine {
         self.calculus.frames(contexts)
     }
 
+    fn definition(&self) -> Option<&Definition> {
+        Some(self.calculus.definition())
+    }
+
     fn derived(&self) -> Option<Result<Box<dyn Engine>>> {
         Some(self.machine().map(|machine| Box::new(machine) as _))
     }

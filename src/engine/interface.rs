@@ -2,6 +2,7 @@
 
 use super::typed::Converter;
 use crate::reduction::Decomposition;
+use crate::rules::Definition;
 use crate::syntax::{Diagnostic, Language, Name, Notations, Sort, Tree};
 
 /// A way to run programs: a built-in one, or a rule file.
@@ -19,6 +20,11 @@ pub trait Engine: Send + Sync {
 
     /// The frames of a calculus's contexts, innermost first. Each is a node with `□` as a child.
     fn frames(&self, contexts: &[Tree]) -> Vec<Tree>;
+
+    /// The rule file that it runs. A built-in engine has none.
+    fn definition(&self) -> Option<&Definition> {
+        None
+    }
 
     /// The machine that refocusing gives, if this is a calculus from a rule file.
     fn derived(&self) -> Option<Result<Box<dyn Engine>, Diagnostic>> {

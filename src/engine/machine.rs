@@ -88,6 +88,10 @@ impl Engine for MachineEngine {
     fn frames(&self, _: &[Tree]) -> Vec<Tree> {
         Vec::new()
     }
+
+    fn definition(&self) -> Option<&Definition> {
+        Some(self.machine.definition())
+    }
 }
 
 struct Transitions<'a> {

@@ -1,13 +1,14 @@
 //! Rule files: calculi, machines and translations as data. Nothing here knows about J.
 //!
 //! A file is [`read`] into a [`Definition`], and validated. Its rules are compiled for one matcher,
-//! which runs a [`Calculus`] or a [`Machine`].
+//! which runs a [`Calculus`], a [`Machine`] or a [`Translation`].
 
 mod definition;
 mod derive;
 mod read;
 mod run;
 mod show;
+mod translate;
 mod types;
 mod validate;
 
@@ -15,4 +16,5 @@ pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation,
 pub use derive::{Derivation, Stage, derive};
 pub use read::{Header, Loader, looks_like_metavariable, read};
 pub use run::{Calculus, End, Machine, Reduction, Running, Stuck};
+pub use translate::Translation;
 pub use types::Types;

@@ -51,7 +51,7 @@ impl Language {
     }
 
     /// Reads a program, and shows `visit` each subterm without sugar, children first.
-    pub fn read_visiting(
+    fn read_visiting(
         &self,
         source: &Source,
         scope: Scope,
@@ -71,6 +71,26 @@ impl Language {
         let mut reader = Reader { language: self, sorts, source, bound, is_open, visit };
         let (tree, plain) = reader.term(&phrase, false)?;
         if plain.sorts().contains(self.sort) { Ok(tree) } else { Err(reader.foreign(phrase.span)) }
+    }
+
+    /// Where a program first has `subterm`, which is without sugar.
+    pub fn locate(&self, source: &Source, subterm: &Tree) -> Option<Span> {
+        // Sizes keep the comparisons linear in all.
+        let (size, mut sizes, mut found) = (subterm.subtrees().count(), FxHashMap::default(), None);
+        fn measure(tree: &Tree, sizes: &mut FxHashMap<(Form, u64), usize>) -> usize {
+            sizes.get(&tree.key()).copied().unwrap_or_else(|| {
+                let size =
+                    1 + tree.children().iter().map(|child| measure(child, sizes)).sum::<usize>();
+                sizes.insert(tree.key(), size);
+                size
+            })
+        }
+        let mut visit = |tree: &Tree, span| {
+            if found.is_none() && measure(tree, &mut sizes) == size && tree == subterm {
+                found = Some(span);
+            }
+        };
+        self.read_visiting(source, Scope::Open, &mut visit).ok().and(found)
     }
 
     /// The program without sugar, and with the sorts of this language's grammar.

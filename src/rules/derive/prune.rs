@@ -49,9 +49,12 @@ impl Draft<'_> {
         for closure in self.built_closures().filter(|closure| {
             closure.as_variable().is_none_or(|variable| variable.sort != self.focus)
         }) {
-            let fitting = (0..all.len())
-                .filter(|at| self.types.fits(closure, &all[*at]))
-                .min_by_key(|at| all[*at].sort().is_some());
+            let fitting =
+                (0..all.len()).filter(|at| self.types.fits(closure, &all[*at])).min_by_key(|at| {
+                    // A value such as `(v, v)` is not built as the closure `(c, c)`.
+                    let is_compound = all[*at].variables().any(|part| part.sort == self.focus);
+                    (is_compound && self.is_value(closure), all[*at].sort().is_some())
+                });
             (0..all.len())
                 .filter(|at| fitting.is_none_or(|only| only == *at))
                 .for_each(|at| is_built[at] = true);
@@ -86,10 +89,13 @@ impl Draft<'_> {
             .chain(self.calculus.state.iter().map(|(_, initial)| initial))
             .flat_map(Pattern::subpatterns);
         let in_nodes = nodes.flat_map(move |node| {
-            let shapes = grammar
-                .sorts()
-                .flat_map(|sort| grammar.productions(sort))
-                .flat_map(Pattern::subpatterns);
+            let own = move |sort| usize::from(sort == self.focus && self.is_value(node));
+            let shapes = grammar.sorts().flat_map(move |sort| {
+                grammar
+                    .productions(sort)
+                    .iter()
+                    .flat_map(move |shape| shape.subpatterns().skip(own(sort)))
+            });
             let fitting = shapes.filter(move |shape| {
                 node.form().is_some() && shape.form() == node.form() && self.types.fits(node, shape)
             });

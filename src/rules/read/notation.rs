@@ -6,8 +6,8 @@
 use super::{Reader, ambiguity::ambiguity, layout::Words};
 use crate::rules::Types;
 use crate::syntax::{
-    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sort, Sugar, TokenKind,
-    level, spelling,
+    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sort, Sugar, Token,
+    TokenKind, level, spelling,
 };
 
 /// Whether a word is so like a non-terminal that it must be quoted to be a keyword.
@@ -57,7 +57,11 @@ impl<'a> Reader<'a> {
                 );
             }
         }
-        let pattern = self.declare(body)?;
+        let binders = attributes.iter().filter(|attribute| attribute.has(0, "binds"));
+        let binders = binders
+            .flat_map(|attribute| attribute.tokens[1..].iter().take_while(|token| !token.is("in")));
+        let pattern =
+            self.declare_binding(body, &binders.filter_map(Token::word).collect::<Vec<_>>())?;
         attributes
             .into_iter()
             .try_for_each(|attribute| self.attribute(&pattern, attribute))
@@ -66,6 +70,11 @@ impl<'a> Reader<'a> {
 
     /// The pattern of `words`, with a new notation if it needs one.
     pub(super) fn declare(&mut self, words: Words<'a>) -> Result<Pattern> {
+        self.declare_binding(words, &[])
+    }
+
+    /// Brackets around one of the `binders` belong to the notation, as in `let (x0, x1) = t0 in t1`.
+    fn declare_binding(&mut self, words: Words<'a>, binders: &[Name]) -> Result<Pattern> {
         let known = self.phrase(words);
         if known.is_ok() || words.tokens.is_empty() {
             return known;
@@ -76,9 +85,12 @@ impl<'a> Reader<'a> {
             let part = words.part(group.clone());
             let spaced = group.start > 0
                 && !words.tokens[group.start].touches(&words.tokens[group.start - 1]);
+            let has_binder =
+                part.tokens.iter().filter_map(Token::word).any(|word| binders.contains(&word));
             match group.len() {
                 1 => self.add_token(&mut draft, part, spaced)?,
                 _ if groups.len() > 1
+                    && !has_binder
                     && (spaced || group.start == 0)
                     && !self.is_open_bracket(words, group.end) =>
                 {

@@ -5,7 +5,7 @@ use super::{End, decide::Group, substitute::substitute};
 use crate::limits;
 use crate::rules::Relation;
 use crate::shared::deep;
-use crate::syntax::{Form, Map, Pattern, Tree, View};
+use crate::syntax::{Diagnostic, Form, Map, Pattern, Tree, View};
 
 /// Why a case gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,9 +74,13 @@ impl<'a> Executor<'a> {
 
     /// The end of a run that `stop` cut short.
     pub fn limit(&self, stop: Stop) -> End {
+        End::Limit(self.limit_error(stop))
+    }
+
+    pub fn limit_error(&self, stop: Stop) -> Diagnostic {
         let definition = &self.code.definition;
         if stop == Stop::Overflow {
-            return End::Limit(limits::overflow());
+            return limits::overflow();
         }
         let limit = limits::counted(self.allowance, "call");
         let (place, what) = match (self.last_called, definition.equations.last()) {
@@ -85,9 +89,7 @@ impl<'a> Executor<'a> {
             (None, None) => (&definition.place, "this file"),
         };
         let error = place.error(format!("{what} passes the limit of {limit} in one step"));
-        End::Limit(
-            error.hint("it may not terminate: each recursive use should work on something smaller"),
-        )
+        error.hint("it may not terminate: each recursive use should work on something smaller")
     }
 
     /// Puts the outputs of the first case that applies in place of all registers.
@@ -356,7 +358,7 @@ impl<'a> Executor<'a> {
                 }))
             }
             (Form::SUBSTITUTION, _, [term, name, value]) => {
-                return Ok(substitute(definition, term, name, value, &mut self.fresh));
+                return Ok(substitute(definition, term, name, value));
             }
             (_, Some(View::Integer(left)), [_, right]) => {
                 let exact = match (form, right.as_integer()) {

@@ -3,15 +3,10 @@
 use crate::rules::Definition;
 use crate::shared::deep;
 use crate::syntax::{Name, Sort, Tree};
+use rustc_hash::FxHashSet;
 
 /// `term{name ↦ value}`. A closed value is marked, so that no later substitution looks into it.
-pub fn substitute(
-    definition: &Definition,
-    term: &Tree,
-    name: &Tree,
-    value: &Tree,
-    fresh: &mut u32,
-) -> Tree {
+pub fn substitute(definition: &Definition, term: &Tree, name: &Tree, value: &Tree) -> Tree {
     let Some(name) = name.as_name() else { return term.clone() };
     let free = definition.notations.free_variables(value);
     let value = if free.is_empty() {
@@ -19,9 +14,7 @@ pub fn substitute(
     } else {
         value.clone()
     };
-    Substitution { definition, name, value, free, fresh }
-        .within(term)
-        .unwrap_or_else(|| term.clone())
+    Substitution { definition, name, value, free }.within(term).unwrap_or_else(|| term.clone())
 }
 
 struct Substitution<'a> {
@@ -29,10 +22,23 @@ struct Substitution<'a> {
     name: Name,
     value: Tree,
     free: Vec<Name>,
-    fresh: &'a mut u32,
 }
 
 impl Substitution<'_> {
+    /// The first of `x1`, `x2` … that is free neither in the value nor in these children of a node.
+    fn rename(&self, old: Name, children: &[Tree]) -> Name {
+        let notations = &self.definition.notations;
+        let free: FxHashSet<Name> = children
+            .iter()
+            .flat_map(|child| notations.free_variables(child))
+            .chain(self.free.iter().copied())
+            .collect();
+        let mut names = std::iter::successors(Some(old), |name| Some(name.successor()));
+        names
+            .find(|name| *name != self.name && !free.contains(name) && !notations.has_token(*name))
+            .unwrap_or(old)
+    }
+
     /// The new tree, if anything changes.
     fn within(&mut self, tree: &Tree) -> Option<Tree> {
         if tree.is_leaf() || tree.sorts().contains(Sort::CLOSED) {
@@ -52,13 +58,11 @@ impl Substitution<'_> {
             };
             for binder in notation.binders_over(at).filter(captures).collect::<Vec<_>>() {
                 let children = changed.get_or_insert_with(|| tree.children().to_vec());
-                *self.fresh = self.fresh.saturating_add(1);
-                let new = Tree::name(children[binder].as_name()?.hidden(*self.fresh))
+                let new = Tree::name(self.rename(children[binder].as_name()?, children))
                     .sorted(children[binder].sorts());
                 let old = std::mem::replace(&mut children[binder], new.clone());
                 for (_, body) in notation.binds.iter().filter(|(other, _)| *other == binder) {
-                    children[*body] =
-                        substitute(definition, &children[*body], &old, &new, self.fresh);
+                    children[*body] = substitute(definition, &children[*body], &old, &new);
                 }
             }
             if let Some(child) =

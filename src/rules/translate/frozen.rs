@@ -1,0 +1,38 @@
+//! A tree that threads can share.
+
+use crate::syntax::{Form, Name, Tree, View};
+
+enum Piece {
+    Integer(i64),
+    Name(Name),
+    Node(Form, usize),
+}
+
+/// The nodes of a program, parents first.
+pub struct Frozen(Vec<Piece>);
+
+impl Frozen {
+    pub fn new(program: &Tree) -> Self {
+        let piece = |tree: &Tree| match tree.view() {
+            View::Integer(n) => Piece::Integer(n),
+            View::Name(name) => Piece::Name(name),
+            _ => Piece::Node(tree.form(), tree.children().len()),
+        };
+        Self(program.subtrees().map(piece).collect())
+    }
+
+    pub fn thaw(&self) -> Tree {
+        let mut built = Vec::new();
+        for piece in self.0.iter().rev() {
+            let tree = match *piece {
+                Piece::Integer(n) => Tree::integer(n),
+                Piece::Name(name) => Tree::name(name),
+                Piece::Node(form, arity) => {
+                    Tree::node(form, built.drain(built.len() - arity..).rev())
+                }
+            };
+            built.push(tree);
+        }
+        built.pop().unwrap_or_default()
+    }
+}

@@ -1,0 +1,175 @@
+//! Running a translation.
+//!
+//! Each binder of the program first gets a name that occurs nowhere else, and so does each binder
+//! that an equation introduces. Nothing can then be captured, wherever the equations move it. At
+//! the end, [`rename`] gives every binder a readable name again.
+
+mod frozen;
+mod rename;
+
+use super::run::{Case, Code, Compiler, Executor, Stop};
+use super::{Definition, End, Route, Rule};
+use crate::limits;
+use crate::syntax::{Diagnostic, Form, Language, Name, Result, Scope, Source, Tree};
+use frozen::Frozen;
+use rename::Apart;
+use std::sync::Arc;
+
+pub struct Translation {
+    code: Code,
+    pub route: Route,
+    /// The programs that it covers, and those that it writes.
+    pub source: Language,
+    pub target: Language,
+    start: Case,
+    /// The predefined variables that need a definition in the target.
+    preludes: Vec<(Name, Case)>,
+    /// A function of the target, which is applied to each result.
+    function: Option<Frozen>,
+}
+
+/// Why a program has no translation.
+enum Refusal {
+    /// The subterm at fault, if it is known, and what is wrong.
+    Uncovered(Option<Tree>, Diagnostic),
+    Limit(Diagnostic),
+}
+
+impl Translation {
+    /// `is_dynamic` chooses the start named `(dynamic)`.
+    pub fn new(definition: &Arc<Definition>, is_dynamic: bool) -> Result<Self> {
+        let Definition { name, kind, .. } = &**definition;
+        let route = definition.route.clone().ok_or_else(|| {
+            Diagnostic::new(format!("{name} is a {}, not a translation", kind.word()))
+                .hint("`rhoj list` shows the translations")
+        })?;
+        let start = definition.starts.iter().find(|start| start.name.is_empty() != is_dynamic);
+        let start = start.ok_or_else(|| {
+            Diagnostic::new(format!("{name} has no output for a dynamic context"))
+                .hint("a translation gives one as a second start, named `(dynamic)`")
+        })?;
+        let mut compiler = Compiler::new(definition);
+        let mut compile = |rule: &Rule| compiler.case(0, rule, &[]);
+        let preludes = definition.predefined.iter();
+        let preludes = preludes.filter_map(|(name, rule)| Some((*name, compile(rule.as_ref()?))));
+        Ok(Self {
+            preludes: preludes.collect(),
+            start: compile(start),
+            code: compiler.finish(),
+            source: definition.language(),
+            target: route.to.language(),
+            route,
+            function: None,
+        })
+    }
+
+    /// Makes each result the argument of the program in `source`.
+    pub fn given_to(self, source: &Source) -> Result<Self> {
+        let function = self.target.read(source, Scope::CLOSED)?;
+        Ok(Self { function: Some(Frozen::new(&function)), ..self })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.code.definition.name
+    }
+
+    /// Translates a program that [`Self::source`] accepts. An error is a limit or a fault.
+    pub fn apply(&self, program: &Tree) -> std::result::Result<Tree, End> {
+        self.translate(program).map_err(|refusal| match refusal {
+            Refusal::Uncovered(_, error) => End::Fault(error),
+            Refusal::Limit(error) => End::Limit(error),
+        })
+    }
+
+    /// Reads and translates a term, which may be open.
+    pub fn read(&self, source: &Source) -> Result<Tree> {
+        match self.translate(&self.source.read(source, Scope::Open)?) {
+            Ok(output) => Ok(output),
+            Err(Refusal::Limit(error) | Refusal::Uncovered(None, error)) => Err(error),
+            Err(Refusal::Uncovered(Some(culprit), error)) => {
+                Err(match self.source.locate(source, &culprit) {
+                    Some(span) => error.or_at(source, span),
+                    None => error,
+                })
+            }
+        }
+    }
+
+    /// Fails if `eval` could not read this output.
+    pub fn check_output(&self, text: &str) -> Result<()> {
+        let read =
+            Source::new("the output", text).and_then(|text| self.target.read(&text, Scope::Open));
+        read.map(drop).map_err(|error| self.unreadable(error.title()))
+    }
+
+    fn unreadable(&self, why: &str) -> Diagnostic {
+        let title = format!("{} could not read the translation of this program", self.target.name);
+        Diagnostic::new(title).note(why)
+    }
+
+    fn translate(&self, program: &Tree) -> std::result::Result<Tree, Refusal> {
+        let definition = &*self.code.definition;
+        let defined = self.preludes.iter().map(|(name, _)| *name);
+        let (apart, program) = Apart::new(definition, &self.source.import(program), defined);
+        if let Some(name) = apart.free.iter().find(|name| !self.target.allows_name(**name)) {
+            let title = format!("the free variable `{name}` is a keyword of {}", self.target.name);
+            let error = Diagnostic::new(title).hint("rename it, or bind it");
+            return Err(Refusal::Uncovered(Some(Tree::name(*name)), error));
+        }
+        let mut executor = Executor::for_program(&self.code, program);
+        executor.fresh = apart.count();
+        let mut run = |case| match executor.outputs(case) {
+            Ok(outputs) => {
+                // A definition has no program to start from.
+                executor.stack.clear();
+                Ok(outputs.into_iter().next().unwrap_or_default())
+            }
+            Err(stop) => Err(self.refusal(stop, &executor, &apart)),
+        };
+        let mut output = run(&self.start)?;
+        for (position, (_, prelude)) in self.preludes.iter().enumerate().rev() {
+            if let Some(name) = apart.used_definition(position) {
+                output = self.define(name, run(prelude)?, output);
+            }
+        }
+        // Each leaf takes two bytes with what separates it, and the output may share its parts.
+        if output.subtrees().filter(|tree| tree.is_leaf()).nth(limits::SOURCE_BYTES / 2).is_some() {
+            let why =
+                format!("it passes the source size limit of {} MiB", limits::SOURCE_BYTES >> 20);
+            return Err(Refusal::Limit(self.unreadable(&why)));
+        }
+        let output = rename::readable(&output, &definition.notations, &self.target, &apart);
+        Ok(match &self.function {
+            Some(function) => Tree::node(Form::APPLY, [function.thaw(), output]),
+            None => output,
+        })
+    }
+
+    fn define(&self, name: Name, value: Tree, body: Tree) -> Tree {
+        match self.target.notations.get(Form::LET) {
+            Some(_) => Tree::node(Form::LET, [Tree::name(name), value, body]),
+            None => {
+                Tree::node(Form::APPLY, [Tree::node(Form::LAMBDA, [Tree::name(name), body]), value])
+            }
+        }
+    }
+
+    fn refusal(&self, stop: Stop, executor: &Executor, apart: &Apart) -> Refusal {
+        if !stop.is_failure() {
+            return Refusal::Limit(executor.limit_error(stop));
+        }
+        let definition = &*self.code.definition;
+        let error = Diagnostic::new(format!("{} does not cover this construct", self.name()));
+        if stop != Stop::Undefined {
+            let start = definition.start_in_full().place;
+            return Refusal::Uncovered(
+                None,
+                error.note(format!("the start at {start} does not apply")),
+            );
+        }
+        let call = &executor.undefined;
+        let culprit = call.children().iter().find(|part| part.sorts().contains(self.source.sort));
+        let note = format!("no equation applies to `{}`", definition.brief(&apart.restore(call)));
+        Refusal::Uncovered(culprit.map(|part| apart.restore(part)), error.note(note))
+    }
+}
