@@ -306,9 +306,11 @@ impl<'a> Compiler<'a> {
             }
         }
         let (parameter, body) = function.children().split_at(1);
-        parameter.iter().flat_map(Pattern::variables).for_each(|variable| inner.bind(variable));
+        // `κ : static` does not say what a function takes, so its argument is tested on each call.
+        let mut tests = Tests::new();
+        self.tests(&parameter[0], inner.next_register(), [&[], &[]], &mut inner, &mut tests);
         let case = self.body(
-            Case { rule: 0, tests: Tests::new(), guards: Vec::new(), outputs: Vec::new() },
+            Case { rule: 0, tests, guards: Vec::new(), outputs: Vec::new() },
             body,
             inner,
         );

@@ -196,6 +196,12 @@ impl Validator<'_> {
                 (_, Form::LOOK_UP | Form::UPDATE, Some(Kind::Map(key, image))) => {
                     vec![None, Some(*key), Some(*image)]
                 }
+                (_, Form::STATIC_LAMBDA, None) => {
+                    return Err(rule
+                        .place
+                        .error("the parameter of a static function must be a non-terminal")
+                        .hint("write it like `λ̄m. m`"));
+                }
                 (_, Form::STATIC_LAMBDA, _) => {
                     vec![None, self.definition.route.as_ref().map(|route| route.target)]
                 }
@@ -203,7 +209,7 @@ impl Validator<'_> {
                     return Err(rule
                         .place
                         .error("only a static function can stand before `@`")
-                        .hint("declare one with `κ : static`"));
+                        .hint("declare one with `κ : static`; what it returns is a program"));
                 }
                 _ => Vec::new(),
             };
