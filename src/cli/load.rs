@@ -69,6 +69,13 @@ struct Files;
 
 impl Loader for Files {
     fn load(&self, name: &str, from: &Source) -> Result<Source> {
-        source(name, Path::new(from.name()).parent().unwrap_or(Path::new("")))
+        let folder = Path::new(from.name()).parent().unwrap_or(Path::new(""));
+        source(name, folder).map_err(|error| {
+            if name.contains('.') && !folder.join(name).exists() {
+                error.hint("a path here starts from the folder of this file")
+            } else {
+                error
+            }
+        })
     }
 }

@@ -256,8 +256,8 @@ impl<'a> Types<'a> {
         solutions.push(bindings);
     }
 
-    /// For each sort, a small member for each alternative, smallest first.
-    pub fn members(&self) -> Vec<Vec<Pattern>> {
+    /// For each sort, a small member for each alternative, smallest first. The integers are 0, 1, 2 and `more`.
+    pub fn members(&self, more: &[i64]) -> Vec<Vec<Pattern>> {
         const LARGEST: usize = 200;
         let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.alternatives.len()];
         for _ in 0..=members.len() {
@@ -265,7 +265,9 @@ impl<'a> Types<'a> {
                 .sort()
                 .map(|sort| self.grammar.kind(sort))
             {
-                Some(Kind::Integer) => [0, 1, 2].map(Pattern::Integer).to_vec(),
+                Some(Kind::Integer) => {
+                    [0, 1, 2].iter().chain(more).copied().map(Pattern::Integer).collect()
+                }
                 Some(Kind::Name) => ["x", "y"].map(|name| Pattern::Name(Name::new(name))).to_vec(),
                 Some(Kind::Map(..)) => vec![Pattern::constant(Form::EMPTY)],
                 Some(_) => Vec::new(),

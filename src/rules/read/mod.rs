@@ -8,6 +8,7 @@ mod notation;
 mod pattern;
 mod rule;
 mod settings;
+mod state;
 
 pub use header::Header;
 pub use notation::looks_like_metavariable;
@@ -29,7 +30,7 @@ const SECTIONS: [(&str, [bool; 3]); 15] = [
     ("syntax", [true, true, true]),
     ("sugar", [true, true, false]),
     ("contexts", [true, false, false]),
-    ("state", [true, false, false]),
+    ("state", [true, true, false]),
     ("values", [true, false, false]),
     ("configurations", [false, true, false]),
     ("shared", [true, true, false]),
@@ -138,6 +139,7 @@ struct Reader<'a> {
     sorts: Vec<(Name, Kind)>,
     /// How many entries of the file use each word.
     uses: FxHashMap<Name, usize>,
+    widenings: Vec<state::Widening>,
 }
 
 impl<'a> Reader<'a> {
@@ -180,6 +182,7 @@ impl<'a> Reader<'a> {
             sorts: definition.grammar.declarations().to_vec(),
             definition,
             uses,
+            widenings: Vec::new(),
         })
     }
 
@@ -214,6 +217,7 @@ impl<'a> Reader<'a> {
         self.each("state", Self::state)?;
         self.each("shared", Self::shared)?;
         self.rules()?;
+        self.thread_state();
         self.definition.values = self.definition.values.or(self.sort_of(Name::new("v")));
         Ok(self.definition)
     }

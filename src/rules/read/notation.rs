@@ -7,7 +7,7 @@ use super::{Reader, ambiguity::ambiguity, layout::Words};
 use crate::rules::Types;
 use crate::syntax::{
     Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sort, Sugar, Token,
-    TokenKind, level, spelling,
+    TokenKind, level, nearest, spelling,
 };
 
 /// Whether a word is so like a non-terminal that it must be quoted to be a keyword.
@@ -47,6 +47,19 @@ impl<'a> Reader<'a> {
                 let why =
                     if is_used { "it looks like one" } else { "nothing else in this file uses it" };
                 let error = here.error(format!("`{word}` is not a non-terminal")).label(why);
+                let unknown = self.uses.keys().filter(|other| {
+                    !self.knows(**other)
+                        && text.len() > 3
+                        && other.stem().starts_with(char::is_uppercase)
+                            == text.starts_with(char::is_uppercase)
+                });
+                if let Some(slip) = nearest(text, unknown)
+                    .filter(|slip| !is_used && self.uses.get(&Name::new(slip)) == Some(&1))
+                {
+                    return Err(
+                        error.hint(format!("another entry has `{slip}`; spell the two alike"))
+                    );
+                }
                 let error = error.suggest(
                     text,
                     letters.iter().map(|(name, _)| name),

@@ -159,24 +159,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// `σ = ∅`
-    pub(super) fn state(&mut self, entry: Words<'a>) -> Result<()> {
-        let missing = || entry.error("this state has no first value").hint("write it like `σ = ∅`");
-        let (name, value) = entry.around(entry.find("=").next().ok_or_else(missing)?);
-        let (sort, initial) = (self.one_sort(name)?, self.pattern(value)?);
-        if self.definition.layers.contains(&sort) {
-            return Err(name.error(format!("`{}` is a context already", name.text())));
-        }
-        if initial.variables().next().is_some()
-            || !crate::rules::Types::new(&self.definition.grammar).fits_sort(&initial, sort)
-        {
-            return Err(value.error(format!("this is not a constant `{}`", name.text())));
-        }
-        self.definition.state.retain(|(old, _)| *old != sort);
-        self.definition.state.push((sort, initial));
-        Ok(())
-    }
-
     /// `s0, D1`. A letter without a number counts from one.
     pub(super) fn shared(&mut self, entry: Words<'a>) -> Result<()> {
         for (name, item) in self.names(entry)? {

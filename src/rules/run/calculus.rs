@@ -3,7 +3,7 @@
 //! Decomposition looks at every rule and every frame of each node that it visits, so a run also
 //! checks that each decomposition is unique.
 
-use super::{Case, Code, Compiler, End, Executor, Stop, decide::Group};
+use super::{Case, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
 use std::sync::Arc;
@@ -166,8 +166,8 @@ impl Reduction<'_> {
                 found.take_if(|found| found.depth == depth);
                 continue;
             }
-            if self.executor.fire(equations)?.is_some() {
-                self.executor.spend()?;
+            if let Some(equation) = self.executor.fire(equations)? {
+                self.executor.spend(Spender::Equation(equation))?;
                 continue;
             }
             for (rule, result, fresh) in self.executor.all(rules)? {

@@ -28,6 +28,15 @@ impl Stop {
     }
 }
 
+/// What a call was last spent on, by its position in the definition.
+#[derive(Clone, Copy)]
+pub enum Spender {
+    Start,
+    Case(usize, usize),
+    Equation(usize),
+    Transition(usize),
+}
+
 pub struct Executor<'a> {
     pub code: &'a Code,
     /// The registers of the state, and above them those of each call in progress.
@@ -39,13 +48,21 @@ pub struct Executor<'a> {
     /// The calls that each step may make, and those that this step has left.
     allowance: u64,
     calls: u64,
-    last_called: Option<usize>,
+    spender: Spender,
 }
 
 impl<'a> Executor<'a> {
     pub fn new(code: &'a Code, stack: Vec<Tree>) -> Self {
         let (allowance, calls) = (limits::CALLS, limits::CALLS);
-        Self { code, stack, fresh: 0, undefined: Tree::HOLE, allowance, calls, last_called: None }
+        Self {
+            code,
+            stack,
+            fresh: 0,
+            undefined: Tree::HOLE,
+            allowance,
+            calls,
+            spender: Spender::Start,
+        }
     }
 
     /// An executor whose one register holds a program. A larger program may make more calls.
@@ -67,7 +84,8 @@ impl<'a> Executor<'a> {
 
     /// Counts a call, an equation or a transition that is not a step.
     #[inline]
-    pub fn spend(&mut self) -> Result<(), Stop> {
+    pub fn spend(&mut self, spender: Spender) -> Result<(), Stop> {
+        self.spender = spender;
         self.calls = self.calls.checked_sub(1).ok_or(Stop::Calls)?;
         Ok(())
     }
@@ -83,10 +101,13 @@ impl<'a> Executor<'a> {
             return limits::overflow();
         }
         let limit = limits::counted(self.allowance, "call");
-        let (place, what) = match (self.last_called, definition.equations.last()) {
-            (Some(function), _) => (&definition.functions[function].place, "this function"),
-            (None, Some(equation)) => (&equation.place, "an equation"),
-            (None, None) => (&definition.place, "this file"),
+        let (place, what) = match self.spender {
+            Spender::Case(function, at) => {
+                (&definition.functions[function].cases[at].place, "this function")
+            }
+            Spender::Equation(at) => (&definition.equations[at].place, "this equation"),
+            Spender::Transition(at) => (&definition.rules[at].place, "this equation"),
+            Spender::Start => (&definition.place, "this file"),
         };
         let error = place.error(format!("{what} passes the limit of {limit} in one step"));
         error.hint("it may not terminate: each recursive use should work on something smaller")
@@ -296,9 +317,18 @@ impl<'a> Executor<'a> {
                 Expression::Call(function, arguments) => {
                     self.push_all(arguments, base)?;
                     self.stack.drain(own..top);
-                    self.last_called = Some(*function);
-                    self.spend()?;
-                    self.select(*function, own)?
+                    // A condition may call the function again, so the call is counted first.
+                    let last = if let Spender::Case(other, at) = self.spender
+                        && other == *function
+                    {
+                        at
+                    } else {
+                        0
+                    };
+                    self.spend(Spender::Case(*function, last))?;
+                    let case = self.select(*function, own)?;
+                    self.spender = Spender::Case(*function, case.rule);
+                    case
                 }
                 Expression::Apply(operands) => {
                     let (function, argument) =
@@ -311,7 +341,7 @@ impl<'a> Executor<'a> {
                         .ok_or(Stop::Mismatch)?;
                     self.stack.truncate(own);
                     self.stack.extend(captured.iter().cloned().chain([argument]));
-                    self.spend()?;
+                    self.spend(self.spender)?;
                     self.admit(case, own).map(|()| case)?
                 }
                 _ => return self.value(expression, base),

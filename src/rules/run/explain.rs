@@ -3,6 +3,7 @@
 use super::{Calculus, Code, Compiler, Executor, Machine, Stop};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Form, Layout, Notations, Pattern, Tree, print};
+use std::cmp::Reverse;
 
 /// How many near misses are reported.
 const CLOSEST: usize = 3;
@@ -40,6 +41,7 @@ impl Machine {
 /// How a left side compares with a state.
 #[derive(Default)]
 struct Fit<'a> {
+    /// How many of its forms the state has.
     matched: usize,
     misses: Vec<(&'a Pattern, &'a Tree)>,
 }
@@ -48,13 +50,13 @@ impl<'a> Fit<'a> {
     fn compare(&mut self, pattern: &'a Pattern, tree: &'a Tree) {
         match pattern {
             Pattern::Node(form, children) if *form == tree.form() => {
-                self.matched += 2;
+                self.matched += 1;
                 children
                     .iter()
                     .zip(tree.children())
                     .for_each(|(child, part)| self.compare(child, part));
             }
-            _ if pattern.admits(tree) => self.matched += 1,
+            _ if pattern.admits(tree) => {}
             _ => self.misses.push((pattern, tree)),
         }
     }
@@ -67,38 +69,46 @@ fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Ve
             .form()
             .is_none_or(|form| state.first().is_some_and(|focus| focus.form() == form))
     };
-    let rules: Vec<Rule> = rules.filter(is_related).collect();
+    let mut rules: Vec<Rule> = rules.collect();
+    let lefts = rules.iter().flat_map(|rule| &rule.left).flat_map(Pattern::subpatterns);
+    let forms: Vec<Form> = lefts.filter_map(Pattern::form).collect();
+    rules.retain(is_related);
     let mut fits: Vec<(&Rule, Fit)> = rules.iter().map(|rule| (rule, Fit::default())).collect();
     for (rule, fit) in &mut fits {
         rule.left.iter().zip(state).for_each(|(pattern, tree)| fit.compare(pattern, tree));
     }
     // A part that is only of the wrong sort is nearer than one of the wrong form.
     let distance = |fit: &Fit| {
-        fit.misses
-            .iter()
-            .map(|(pattern, _)| 1 + usize::from(pattern.sort().is_none()))
-            .sum::<usize>()
+        let misses =
+            fit.misses.iter().map(|(pattern, _)| 1 + usize::from(pattern.sort().is_none()));
+        ((!fit.misses.is_empty()).then_some(Reverse(fit.matched)), misses.sum::<usize>())
     };
-    fits.sort_by_key(|(_, fit)| (distance(fit), std::cmp::Reverse(fit.matched)));
-    let nearest = fits.first().map_or(0, |(_, fit)| distance(fit));
-    let notes = fits.iter().take(CLOSEST).take_while(|(_, fit)| distance(fit) == nearest).map(
-        |(rule, fit)| {
-            let why = match fit.misses.first() {
-                Some((pattern, tree)) => format!(
-                    "needs `{}` where there is `{}`",
-                    definition.show(pattern),
-                    definition.brief(tree)
-                ),
-                None => format!("matches, but {}", failure(code, rule, state)),
-            };
-            format!(
-                "{} ({}) {why}",
-                if rule.name.is_empty() { "an equation" } else { &rule.name },
-                rule.place
-            )
-        },
-    );
-    let notes: Vec<String> = notes.collect();
+    fits.sort_by_key(|(_, fit)| distance(fit));
+    let nearest = fits.first().map(|(_, fit)| distance(fit));
+    let misses = fits.first().into_iter().flat_map(|(_, fit)| &fit.misses);
+    let forgotten = misses
+        .filter(|(_, tree)| !forms.contains(&tree.form()))
+        .find_map(|(_, tree)| definition.notations.get(tree.form()));
+    let forgotten = forgotten.map(|notation| format!("no left side has the form `{notation}`"));
+    let notes =
+        fits.iter().take(CLOSEST).take_while(|(_, fit)| Some(distance(fit)) == nearest).map(
+            |(rule, fit)| {
+                let why = match fit.misses.first() {
+                    Some((pattern, tree)) => format!(
+                        "needs `{}` where there is `{}`",
+                        definition.show(pattern),
+                        definition.brief(tree)
+                    ),
+                    None => format!("matches, but {}", failure(code, rule, state)),
+                };
+                format!(
+                    "{} ({}) {why}",
+                    if rule.name.is_empty() { "an equation" } else { &rule.name },
+                    rule.place
+                )
+            },
+        );
+    let notes: Vec<String> = forgotten.into_iter().chain(notes).collect();
     if notes.is_empty() { vec!["no rule has a left side of this form".to_owned()] } else { notes }
 }
 

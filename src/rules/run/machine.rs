@@ -1,6 +1,6 @@
 //! A machine: the components of its configuration are the registers.
 
-use super::{Calculus, Case, Code, Compiler, End, Executor, Stop, decide::Group};
+use super::{Calculus, Case, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
 use crate::rules::{Definition, Derivation, Rule};
 use crate::syntax::{Form, Language, Pattern, Tree};
 use std::sync::Arc;
@@ -144,7 +144,7 @@ impl Running<'_> {
                 (self.mode, is_step) = self.machine.targets[transition];
                 if is_step {
                     self.executor.next_step();
-                } else if let Err(stop) = self.executor.spend() {
+                } else if let Err(stop) = self.executor.spend(Spender::Transition(transition)) {
                     return Err(self.finish(Some(stop)));
                 }
                 Ok(transition)

@@ -10,7 +10,7 @@ mod substitute;
 
 pub use calculus::{Calculus, Reduction};
 pub use compile::{Case, Code, Compiler};
-pub use execute::{Executor, Stop};
+pub use execute::{Executor, Spender, Stop};
 pub use explain::Stuck;
 pub use machine::{Machine, Running};
 

@@ -123,7 +123,7 @@ impl Validator<'_> {
         let hint = if is_inherited {
             format!("drop it with `remove {}`", rule.name)
         } else {
-            "mend its left side, or the grammar".to_owned()
+            "mend it, or drop it".to_owned()
         };
         rule.place.error(title).note(why).hint(hint)
     }

@@ -11,7 +11,17 @@ use std::sync::Arc;
 const OVERLAPS: usize = 500;
 
 pub fn check(definition: &Definition, types: &Types) -> Result<()> {
-    let witnesses = Witnesses { definition, types, members: types.members() };
+    let conditions = definition.rules.iter().flat_map(|rule| &rule.conditions);
+    let parts = conditions
+        .flat_map(|condition| [&condition.left, &condition.right])
+        .flat_map(Pattern::subpatterns);
+    let bounds =
+        parts.filter_map(|part| if let Pattern::Integer(n) = part { Some(*n) } else { None });
+    let integers: Vec<i64> = bounds
+        .flat_map(|n| [n.saturating_sub(1), n, n.saturating_add(1)])
+        .filter(|n| *n > 2)
+        .collect();
+    let witnesses = Witnesses { definition, types, members: types.members(&integers) };
     let shared = Arc::new(definition.clone());
     let error = if definition.kind == FileKind::Calculus {
         witnesses.in_calculus(&shared)
@@ -43,7 +53,7 @@ impl Witnesses<'_> {
         let smallest: Vec<_> =
             variables().filter_map(|variable| members(variable).next()).collect();
         let changes =
-            variables().flat_map(|variable| members(variable).skip(1).take(6)).take(40).map(Some);
+            variables().flat_map(|variable| members(variable).skip(1).take(12)).take(60).map(Some);
         let instance = |change: Option<_>| {
             let bindings: Vec<_> = change.into_iter().chain(smallest.iter().cloned()).collect();
             patterns.iter().map(|pattern| pattern.substitute(&bindings)).collect::<Vec<_>>()
