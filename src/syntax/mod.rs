@@ -16,6 +16,7 @@ mod pattern;
 mod printer;
 mod source;
 pub mod spelling;
+mod substitute;
 mod term;
 mod tree;
 
@@ -30,5 +31,6 @@ pub use parser::{Phrase, Shape, parse};
 pub use pattern::{Bindings, Pattern, Variable};
 pub use printer::{Layout, Mark, Printed, print};
 pub use source::{Place, Source, Span};
+pub use substitute::substitute;
 pub use term::Term;
 pub use tree::{Map, Tree, View};

@@ -1,11 +1,11 @@
 //! Running compiled cases.
 
 use super::compile::{Case, Code, Expression, Guard, Membership, Test, Tests};
-use super::{End, decide::Group, substitute::substitute};
+use super::{End, decide::Group};
 use crate::limits;
 use crate::rules::Relation;
 use crate::shared::deep;
-use crate::syntax::{Diagnostic, Form, Map, Pattern, Tree, View};
+use crate::syntax::{Diagnostic, Form, Map, Pattern, Tree, View, substitute};
 
 /// Why a case gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -388,7 +388,13 @@ impl<'a> Executor<'a> {
                 }))
             }
             (Form::SUBSTITUTION, _, [term, name, value]) => {
-                return Ok(substitute(definition, term, name, value));
+                return Ok(substitute(
+                    &definition.notations,
+                    &definition.grammar,
+                    term,
+                    name,
+                    value,
+                ));
             }
             (_, Some(View::Integer(left)), [_, right]) => {
                 let exact = match (form, right.as_integer()) {

@@ -6,7 +6,6 @@ mod decide;
 mod execute;
 mod explain;
 mod machine;
-mod substitute;
 
 pub use calculus::{Calculus, Reduction};
 pub use compile::{Case, Code, Compiler};

@@ -1,24 +1,32 @@
-//! Capture-avoiding substitution, for the binders that a file declares.
+//! Capture-avoiding substitution, for the binders that a language declares.
 
-use crate::rules::Definition;
+use super::{Grammar, Name, Notations, Sort, Tree};
 use crate::shared::deep;
-use crate::syntax::{Name, Sort, Tree};
 use rustc_hash::FxHashSet;
 
 /// `term{name ↦ value}`. A closed value is marked, so that no later substitution looks into it.
-pub fn substitute(definition: &Definition, term: &Tree, name: &Tree, value: &Tree) -> Tree {
+pub fn substitute(
+    notations: &Notations,
+    grammar: &Grammar,
+    term: &Tree,
+    name: &Tree,
+    value: &Tree,
+) -> Tree {
     let Some(name) = name.as_name() else { return term.clone() };
-    let free = definition.notations.free_variables(value);
+    let free = notations.free_variables(value);
     let value = if free.is_empty() {
         value.clone().sorted(value.sorts() | Sort::CLOSED)
     } else {
         value.clone()
     };
-    Substitution { definition, name, value, free }.within(term).unwrap_or_else(|| term.clone())
+    Substitution { notations, grammar, name, value, free }
+        .within(term)
+        .unwrap_or_else(|| term.clone())
 }
 
 struct Substitution<'a> {
-    definition: &'a Definition,
+    notations: &'a Notations,
+    grammar: &'a Grammar,
     name: Name,
     value: Tree,
     free: Vec<Name>,
@@ -27,7 +35,7 @@ struct Substitution<'a> {
 impl Substitution<'_> {
     /// The first of `x1`, `x2` … that is free neither in the value nor in these children of a node.
     fn rename(&self, old: Name, children: &[Tree]) -> Name {
-        let notations = &self.definition.notations;
+        let notations = self.notations;
         let free: FxHashSet<Name> = children
             .iter()
             .flat_map(|child| notations.free_variables(child))
@@ -44,8 +52,8 @@ impl Substitution<'_> {
         if tree.is_leaf() || tree.sorts().contains(Sort::CLOSED) {
             return (tree.as_name() == Some(self.name)).then(|| self.value.clone());
         }
-        let definition = self.definition;
-        let notation = definition.notations.get(tree.form())?;
+        let Self { notations, grammar, .. } = *self;
+        let notation = notations.get(tree.form())?;
         let mut changed: Option<Vec<Tree>> = None;
         for at in (0..tree.children().len()).filter(|at| !notation.is_binder(*at)) {
             let children = changed.as_deref().unwrap_or(tree.children());
@@ -62,7 +70,7 @@ impl Substitution<'_> {
                     .sorted(children[binder].sorts());
                 let old = std::mem::replace(&mut children[binder], new.clone());
                 for (_, body) in notation.binds.iter().filter(|(other, _)| *other == binder) {
-                    children[*body] = substitute(definition, &children[*body], &old, &new);
+                    children[*body] = substitute(notations, grammar, &children[*body], &old, &new);
                 }
             }
             if let Some(child) =
@@ -71,6 +79,6 @@ impl Substitution<'_> {
                 changed.get_or_insert_with(|| tree.children().to_vec())[at] = child;
             }
         }
-        Some(definition.grammar.classify(Tree::node(tree.form(), changed?)))
+        Some(grammar.classify(Tree::node(tree.form(), changed?)))
     }
 }
