@@ -1,9 +1,11 @@
-//! Every closed program of a language, smallest first, once up to renaming.
+//! Every closed program or context of a language, smallest first, once up to renaming.
 //!
 //! The grammar is counted once. After that any program is built from its rank alone, so threads and
 //! shards need no shared state and never build each other's programs.
 
-use crate::syntax::{Diagnostic, Form, Kind, Language, Name, Pattern, Result, Tree};
+use crate::syntax::{
+    Diagnostic, Form, Kind, Language, Name, Pattern, Result, Sort, Sorts, Tree, Variable,
+};
 use fastrand::Rng;
 use smallvec::SmallVec;
 
@@ -14,6 +16,8 @@ const LARGEST: usize = 64;
 enum Shape {
     /// One tree of one node.
     Leaf(Pattern),
+    /// The literals.
+    Integer,
     /// The predefined and bound variables.
     Variable,
     Choice(Vec<usize>),
@@ -32,9 +36,10 @@ enum Child {
 }
 
 pub struct Programs {
-    /// The sorts come first, under their own numbers.
+    /// The sorts come first, under their own numbers, and then their contexts.
     shapes: Vec<Shape>,
     root: usize,
+    literals: Vec<i64>,
     predefined: Vec<Name>,
     /// Names for binders, in order of preference.
     names: Vec<Name>,
@@ -47,12 +52,38 @@ pub struct Programs {
 impl Programs {
     /// The programs of at most `largest` nodes.
     pub fn new(language: &Language, largest: usize) -> Self {
+        Self::uncounted(language, largest, &[0]).counted()
+    }
+
+    /// The programs with exactly one `□`, which is one node and stands for a member of one of the
+    /// sorts `hole`. Like all programs here, they bind no predefined name.
+    pub fn contexts(language: &Language, largest: usize, hole: Sorts, literals: &[i64]) -> Self {
+        let mut contexts = Self::uncounted(language, largest, literals);
+        for sort in language.grammar.reachable(language.sort) {
+            let empty = hole.contains(sort).then(|| Pattern::constant(Form::HOLE));
+            let productions = language.grammar.alternatives(sort);
+            // A hole in place of a whole production would be the empty context again.
+            let nodes = productions.iter().filter(|production| production.form().is_some());
+            let patterns =
+                empty.into_iter().chain(nodes.flat_map(|node| with_hole(language, node)));
+            let choices = patterns.map(|pattern| contexts.shape(language, &pattern)).collect();
+            contexts.shapes[usize::from(context_sort(language, sort).0)] = Shape::Choice(choices);
+        }
+        Self { root: context_sort(language, language.sort).0.into(), ..contexts }.counted()
+    }
+
+    fn uncounted(language: &Language, largest: usize, literals: &[i64]) -> Self {
         let grammar = &language.grammar;
         let letters = ["x", "y", "z", "f", "g", "h"].map(Name::new);
         let names = (0..200).flat_map(|index| letters.map(|letter| letter.numbered(index)));
         let mut programs = Self {
-            shapes: grammar.sorts().map(|_| Shape::Choice(Vec::new())).collect(),
+            shapes: grammar
+                .sorts()
+                .chain(grammar.sorts())
+                .map(|_| Shape::Choice(Vec::new()))
+                .collect(),
             root: language.sort.0.into(),
+            literals: literals.to_vec(),
             predefined: language.predefined.clone(),
             names: names
                 .filter(|x| language.allows_name(*x) && !language.predefined.contains(x))
@@ -63,7 +94,7 @@ impl Programs {
         };
         for sort in grammar.reachable(language.sort) {
             programs.shapes[usize::from(sort.0)] = match grammar.kind(sort) {
-                Kind::Integer => Shape::Leaf(Pattern::Integer(0)),
+                Kind::Integer => Shape::Integer,
                 Kind::Name => Shape::Variable,
                 Kind::Productions(_) => Shape::Choice(
                     grammar
@@ -81,7 +112,6 @@ impl Programs {
             .map(|shape| if let Shape::Node(_, binders, _) = shape { *binders } else { 0 });
         programs.scopes =
             binders.max().unwrap_or_default().min(8) * programs.largest + Self::OUTER + 1;
-        programs.count_all();
         programs
     }
 
@@ -120,7 +150,7 @@ impl Programs {
     }
 
     /// Fills the table, size by size. Within a size, a shape needs only those of an earlier pass.
-    fn count_all(&mut self) {
+    fn counted(mut self) -> Self {
         let pass = |shape: &Shape| match shape {
             Shape::Choice(_) => 1,
             Shape::Children(..) => 2,
@@ -139,11 +169,12 @@ impl Programs {
                     match &self.shapes[shape] {
                         Shape::End => u64::from(size == 0),
                         Shape::Leaf(_) => u64::from(size == 1),
+                        Shape::Integer if size == 1 => self.literals.len() as u64,
                         Shape::Variable if size == 1 => (self.predefined.len() + scope) as u64,
                         Shape::Node(_, _, children) if size > 0 => {
                             self.count(*children, size - 1, scope)
                         }
-                        Shape::Variable | Shape::Node(..) => 0,
+                        Shape::Integer | Shape::Variable | Shape::Node(..) => 0,
                         Shape::Choice(choices) => {
                             sum(&mut choices.iter().map(|one| self.count(*one, size, scope)))
                         }
@@ -156,6 +187,7 @@ impl Programs {
                     };
             }
         }
+        self
     }
 
     /// How many programs have at most `size` nodes.
@@ -205,6 +237,9 @@ impl Programs {
     fn build(&self, shape: usize, size: usize, mut rank: u64, scope: &mut Vec<Name>) -> Tree {
         let (form, binders, mut rest) = match &self.shapes[shape] {
             Shape::Leaf(leaf) => return leaf.to_tree(),
+            Shape::Integer => {
+                return self.literals.get(rank as usize).map_or(Tree::HOLE, |n| Tree::integer(*n));
+            }
             Shape::Variable => {
                 let name = self.predefined.iter().chain(&*scope).nth(rank as usize);
                 return name.map_or(Tree::HOLE, |name| Tree::name(*name));
@@ -249,6 +284,26 @@ impl Programs {
         });
         Tree::node(form, children)
     }
+}
+
+/// The number that stands for the members of `sort` with one hole.
+fn context_sort(language: &Language, sort: Sort) -> Sort {
+    Sort(sort.0 + language.grammar.declarations().len() as u8)
+}
+
+/// Each way to put a context in place of one variable of `pattern` that is not a binder.
+fn with_hole(language: &Language, pattern: &Pattern) -> Vec<Pattern> {
+    if let Some(Variable { name, sort }) = pattern.as_variable() {
+        return vec![Pattern::Variable(Variable { name, sort: context_sort(language, sort) })];
+    }
+    let notation = pattern.form().and_then(|form| language.notations.get(form));
+    let children = pattern.children().iter().enumerate();
+    children
+        .filter(|(at, _)| !notation.is_some_and(|notation| notation.is_binder(*at)))
+        .flat_map(|(at, child)| {
+            with_hole(language, child).into_iter().map(move |child| pattern.with_child(at, child))
+        })
+        .collect()
 }
 
 /// The option whose block of ranks holds `rank`, which becomes the rank within that block.

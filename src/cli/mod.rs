@@ -2,6 +2,7 @@
 
 mod check;
 mod derive;
+mod distinguish;
 mod eval;
 mod input;
 mod list;
@@ -43,6 +44,8 @@ enum Command {
     Derive(derive::Arguments),
     /// Print the translation of a program
     Translate(translate::Arguments),
+    /// Look for a context in which two terms give different results
+    Distinguish(distinguish::Arguments),
     /// Print a rule file
     Show(show::Arguments),
     /// List the engines and translations
@@ -59,6 +62,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments, output),
         Command::Derive(arguments) => derive::run(&arguments, output),
         Command::Translate(arguments) => translate::run(&arguments, output),
+        Command::Distinguish(arguments) => distinguish::run(&arguments, output),
         Command::Show(arguments) => show::run(&arguments, output),
         Command::List(arguments) => list::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),

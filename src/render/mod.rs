@@ -2,6 +2,7 @@
 
 pub mod check;
 mod derived;
+pub mod distinguish;
 pub mod json;
 mod names;
 mod result;
