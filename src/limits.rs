@@ -8,6 +8,8 @@ pub const SOURCE_BYTES: usize = 32 << 20;
 pub const NESTING: usize = 100_000;
 /// Arguments in one application, or operands in one chain of operators.
 pub const ARGUMENTS: usize = 1_000_000;
+/// Nodes in a term at the prompt, once named terms are substituted into it.
+pub const NAMED_NODES: usize = 1_000_000;
 /// Tokens in one entry of a rule file. This bounds the depth of every pattern.
 pub const ENTRY_TOKENS: usize = 1_000;
 /// Entries in one rule file.

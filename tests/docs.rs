@@ -2,7 +2,8 @@
 //!
 //! In a `console` block, a line `$ rhoj …` is followed by its output, where a line `⋮` stands for
 //! any lines. A block that opens with `calc FILE` or `lam FILE` is saved as that file. Each page
-//! runs in a folder of its own, which holds a copy of `examples`.
+//! runs in a folder of its own, which holds a copy of `examples`. After `$ rhoj repl`, what follows
+//! a prompt is the input.
 
 mod common;
 use std::path::Path;
@@ -33,14 +34,14 @@ fn copy(from: &Path, to: &Path) {
 }
 
 /// Runs `rhoj … | rhoj … > FILE`, and gives what a terminal would show.
-fn run(line: &str, folder: &Path) -> String {
+fn run(line: &str, input: String, folder: &Path) -> String {
     let line = line.replace("cargo run --release --", "rhoj");
     let words = shlex::split(&line).expect(&line);
     let (words, file) = match &words[..] {
         [words @ .., arrow, file] if arrow == ">" => (words, Some(file)),
         words => (words, None),
     };
-    let (mut piped, mut errors) = (String::new(), String::new());
+    let (mut piped, mut errors) = (input, String::new());
     for stage in words.split(|word| word == "|") {
         assert_eq!(stage[0], "rhoj", "{line}");
         let run = common::finish(
@@ -54,6 +55,13 @@ fn run(line: &str, folder: &Path) -> String {
         std::fs::write(folder.join(file), std::mem::take(&mut piped)).unwrap();
     }
     piped + &errors
+}
+
+/// What a line of a session shows after its prompt, `name> ` or `    … `.
+fn typed<'a>(line: &&'a str) -> Option<&'a str> {
+    let (prompt, text) = line.trim_start().split_once(' ').unwrap_or((line.trim_start(), ""));
+    (prompt == "…" || prompt.ends_with('>') && prompt.starts_with(char::is_alphabetic))
+        .then_some(text)
 }
 
 #[test]
@@ -72,8 +80,13 @@ fn the_docs_show_what_the_commands_print() {
                 std::fs::write(folder.path().join(file), format!("{body}\n")).unwrap();
             }
             for entry in format!("\n{body}").split("\n$ ").skip(1).filter(|_| info == "console") {
-                let lines: Vec<&str> = entry.trim_end().lines().collect();
-                let found = run(lines[0], folder.path());
+                let mut lines: Vec<&str> = entry.trim_end().lines().collect();
+                let mut input = String::new();
+                if lines[0].starts_with("rhoj repl") {
+                    input = lines.iter().filter_map(typed).flat_map(|text| [text, "\n"]).collect();
+                    lines.retain(|line| typed(line).is_none());
+                }
+                let found = run(lines[0], input, folder.path());
                 assert!(
                     matches(&lines[1..], &found.lines().collect::<Vec<_>>()),
                     "{page}: $ {}\n{found}",

@@ -36,7 +36,7 @@ pub fn expression(text: &str) -> Result<Source> {
 }
 
 /// Puts the file of each line `# include: FILE` in front of a program that is at `path`.
-fn with_includes(program: Source, path: &Path, depth: usize) -> Result<Source> {
+pub fn with_includes(program: Source, path: &Path, depth: usize) -> Result<Source> {
     let names: Vec<String> = program.directives("include").map(str::to_owned).collect();
     let includer = program.name().to_owned();
     names.iter().rev().try_fold(program, |rest, name| {

@@ -9,6 +9,7 @@ mod list;
 mod load;
 mod output;
 mod progress;
+mod repl;
 mod show;
 mod trace;
 mod translate;
@@ -50,6 +51,8 @@ enum Command {
     Show(show::Arguments),
     /// List the engines and translations
     List(list::Arguments),
+    /// Evaluate, trace and step through terms at a prompt
+    Repl(repl::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -65,6 +68,7 @@ pub fn main() -> ExitCode {
         Command::Distinguish(arguments) => distinguish::run(&arguments, output),
         Command::Show(arguments) => show::run(&arguments, output),
         Command::List(arguments) => list::run(&arguments, output),
+        Command::Repl(arguments) => repl::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),
     };
     output.finish(result).into()

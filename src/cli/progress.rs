@@ -24,7 +24,7 @@ impl Progress {
     /// For the steps of one run.
     pub fn steps(about: &About, fuel: u64) -> Self {
         let advice = match about.name.as_str() {
-            "reduce" => "; reduce rebuilds the whole closure at each step, so try --with refocus",
+            "reduce" if !about.is_interpreted => "; refocus takes the same steps much faster",
             _ => "",
         };
         Self::new(&format!("{{spinner}} {{human_pos}} steps{advice}"), fuel)
