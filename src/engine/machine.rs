@@ -11,8 +11,8 @@ use std::sync::Arc;
 pub struct MachineEngine {
     about: About,
     machine: Machine,
-    /// For each transition, its position in [`About::rules`] and whether it counts as a step.
-    positions: Vec<(usize, bool)>,
+    /// For each transition, its position in [`About::rules`].
+    positions: Vec<usize>,
     /// What it was derived from.
     calculus: Option<Arc<Calculus>>,
 }
@@ -24,7 +24,7 @@ impl MachineEngine {
         Self {
             about: About { rules, ..About::of(definition, EngineKind::Machine) },
             machine: Machine::new(definition),
-            positions: (0..definition.rules.len()).map(|at| (at, true)).collect(),
+            positions: (0..definition.rules.len()).collect(),
             calculus: None,
         }
     }
@@ -38,11 +38,11 @@ impl MachineEngine {
         let (definition, mut rules) = (&derivation.machine, source.rules.clone());
         let transitions = definition.rules.iter().zip(&derivation.origins);
         let positions = transitions.map(|(transition, origin)| match origin {
-            Some((rule, _)) => (*rule, true),
+            Some((rule, _)) => *rule,
             None => {
                 let info = RuleInfo::of(definition, transition);
                 rules.push(RuleInfo { contracts: false, is_counted: false, ..info });
-                (rules.len() - 1, false)
+                rules.len() - 1
             }
         });
         Self {
@@ -60,7 +60,7 @@ impl MachineEngine {
 
     fn start(&self, program: &Tree) -> Box<Transitions<'_>> {
         let running = self.machine.start(program);
-        Box::new(Transitions { engine: self, running, steps: 0, last: None })
+        Box::new(Transitions { engine: self, running, last: None })
     }
 }
 
@@ -97,29 +97,24 @@ impl Engine for MachineEngine {
 struct Transitions<'a> {
     engine: &'a MachineEngine,
     running: Running<'a>,
-    steps: u64,
+
     /// The last transition of a derived machine, and the components that it started from.
     last: Option<(usize, Vec<Tree>)>,
 }
 
 impl Run for Transitions<'_> {
     fn advance(&mut self, until: u64, fired: &mut [u64]) -> Outcome {
-        while self.steps <= until {
-            let (position, is_counted) = match self.running.step() {
-                Ok(transition) => self.engine.positions[transition],
-                Err(end) => return (*end).into(),
-            };
-            self.steps += u64::from(is_counted);
-            // A calculus that runs on its machine has no counters for the further transitions.
-            if let Some(count) = fired.get_mut(position) {
-                *count += 1;
+        // A calculus that runs on its machine has no counters for the further transitions.
+        let fire = |transition: usize, times| {
+            if let Some(count) = fired.get_mut(self.engine.positions[transition]) {
+                *count += times;
             }
-        }
-        Outcome::Fuel
+        };
+        self.running.advance(until, fire).map_or_else(|end| (*end).into(), |()| Outcome::Fuel)
     }
 
     fn steps(&self) -> u64 {
-        self.steps
+        self.running.steps()
     }
 }
 
@@ -128,7 +123,7 @@ impl Stepper for Transitions<'_> {
         let before = self.engine.calculus.is_some().then(|| self.running.components().to_vec());
         let transition = self.running.step().map_err(|end| Outcome::from(*end))?;
         self.last = before.map(|components| (transition, components));
-        Ok(self.engine.positions[transition].0)
+        Ok(self.engine.positions[transition])
     }
 
     fn contracted(&self) -> Option<Snapshot> {

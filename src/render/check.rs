@@ -87,7 +87,7 @@ fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
 }
 
 fn side_by_side(left: &str, right: &str) -> String {
-    const ROWS: usize = 40;
+    const ROWS: usize = 20;
     let width = left.lines().take(ROWS).map(str::width).max().unwrap_or_default();
     let rows = left.lines().count().max(right.lines().count());
     let (mut left, mut right) = (left.lines(), right.lines());
@@ -239,7 +239,8 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     }
     for (at, name) in [left, right].into_iter().enumerate() {
         let unused = never_fired(pair, report, at);
-        if !unused.is_empty() {
+        // A translation need not use all of its target.
+        if !unused.is_empty() && (at == 0 || pair.via.is_none()) {
             text +=
                 &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
         }

@@ -127,6 +127,17 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// Whether it holds between two integers in this order.
+    #[inline]
+    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Unequal => order.is_ne(),
+            Self::Equal | Self::Fresh => order.is_eq(),
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         ["=", "≠", "<", "≤", "fresh"][self as usize]
     }

@@ -69,6 +69,10 @@ impl Form {
         OUTLINES.number(outline).try_into().ok().map(Self)
     }
 
+    pub fn is_arithmetic(self) -> bool {
+        [Self::ADD, Self::SUBTRACT, Self::MULTIPLY, Self::DIVIDE, Self::REMAINDER].contains(&self)
+    }
+
     /// A small number, for tables.
     #[inline]
     pub fn index(self) -> usize {

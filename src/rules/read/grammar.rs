@@ -209,7 +209,7 @@ impl<'a> Reader<'a> {
             }
             self.definition.sugar.retain(|sugar| {
                 line.sort.is_none()
-                    || self.definition.route.is_some()
+                    || pattern.children().iter().any(|part| part.sort().is_none())
                     || sugar.short.form() != pattern.form()
             });
             if !all.iter().any(|old| old.is_like(&pattern)) {

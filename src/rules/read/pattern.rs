@@ -166,7 +166,15 @@ impl<'a> Reader<'a> {
         if !self.computes(*form) {
             return Ok(Pattern::Node(*form, children));
         }
-        let map = children.first().and_then(Pattern::sort).map(|sort| (sort, grammar.kind(sort)));
+        let is_map = |sort: &Sort| {
+            matches!((grammar.kind(*sort), &children[..]), (Kind::Map(key, image), [_, first, second])
+   if Types::new(grammar).fits_sort(first, *key) && Types::new(grammar).fits_sort(second, *image))
+        };
+        let map = match children.first() {
+            Some(empty) if empty.form() == Some(Form::EMPTY) => grammar.sorts().find(is_map),
+            first => first.and_then(Pattern::sort),
+        };
+        let map = map.map(|sort| (sort, grammar.kind(sort)));
         let declared = self.definition.functions.iter().find(|function| function.form() == *form);
         let (sort, hint) = match (*form, map, &children[..]) {
             _ if declared.is_some() => {

@@ -2,7 +2,7 @@
 
 use super::{Reader, layout::Words};
 use crate::rules::{Condition, FileKind, Function, Relation, Rule, Types};
-use crate::syntax::{Diagnostic, Kind, Pattern, Result, Sort, Variable};
+use crate::syntax::{Diagnostic, Kind, Notations, Pattern, Result, Sort, Variable};
 
 /// Reads `words` at each of `positions` in turn, since a language may use a separator as a token too.
 fn at_any<'a, T>(
@@ -335,16 +335,8 @@ impl<'a> Reader<'a> {
     pub(super) fn check_variables(&self, rule: &mut Rule, right: Words) -> Result<()> {
         let (known, notations) = (bound(rule), &self.definition.notations);
         let is_introduced = |variable: &Variable| {
-            let binds = |node: &Pattern| {
-                let notation = node.form().and_then(|form| notations.get(form));
-                notation.is_some_and(|n| {
-                    node.children().iter().enumerate().any(|(at, child)| {
-                        n.is_binder(at) && child.as_variable() == Some(*variable)
-                    })
-                })
-            };
             self.definition.route.is_some()
-                && rule.right.iter().flat_map(Pattern::subpatterns).any(binds)
+                && !rule.right.iter().any(|side| escapes(side, *variable, notations))
         };
         match rule
             .right
@@ -373,6 +365,23 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether `variable` occurs outside the scope of every binder of its name.
+fn escapes(pattern: &Pattern, variable: Variable, notations: &Notations) -> bool {
+    let (Pattern::Node(form, children) | Pattern::Call(form, _, children)) = pattern else {
+        return pattern.as_variable() == Some(variable);
+    };
+    let is_hidden = |at| {
+        notations.get(*form).is_some_and(|notation| {
+            let is_it = |binder: usize| children[binder].as_variable() == Some(variable);
+            notation.is_binder(at) || notation.binders_over(at).any(is_it)
+        })
+    };
+    children
+        .iter()
+        .enumerate()
+        .any(|(at, child)| !is_hidden(at) && escapes(child, variable, notations))
 }
 
 /// The variables that the left side and the conditions bind.

@@ -7,9 +7,9 @@ use crate::syntax::{Form, Grammar, Tree};
 const LEAVES: usize = 5_000;
 
 /// Cases that are tried in order.
-pub struct Group(Decision);
+pub struct Group(pub Decision);
 
-enum Decision {
+pub enum Decision {
     /// The cases that are left, each with the tests that are left.
     Try(Vec<Case>),
     /// For each form at a path, the position of a branch. The first branch is for all other forms.
@@ -19,6 +19,18 @@ enum Decision {
 impl Group {
     pub fn new(cases: Vec<Case>, grammar: &Grammar) -> Self {
         Self(decide(cases, grammar, &[], &mut { LEAVES }))
+    }
+
+    /// Every case, once for each leaf that holds it.
+    pub fn cases(&self) -> Vec<&Case> {
+        let (mut pending, mut all) = (vec![&self.0], Vec::new());
+        while let Some(decision) = pending.pop() {
+            match decision {
+                Decision::Try(cases) => all.extend(cases),
+                Decision::Switch(.., branches) => pending.extend(branches),
+            }
+        }
+        all
     }
 
     /// The cases that may match these registers.

@@ -78,7 +78,12 @@ impl<'a> Executor<'a> {
 
     #[inline]
     pub fn next_step(&mut self) {
-        self.allowance += limits::CALLS_PER_NODE;
+        self.skip_steps(1);
+    }
+
+    #[inline]
+    pub fn skip_steps(&mut self, steps: u64) {
+        self.allowance += steps * limits::CALLS_PER_NODE;
         self.calls = self.allowance;
     }
 
@@ -230,8 +235,9 @@ impl<'a> Executor<'a> {
             Guard::Compare(left, relation, right) => {
                 let (left, right) = (self.value(left, base)?, self.value(right, base)?);
                 match relation {
-                    Relation::Less => left.as_integer() < right.as_integer(),
-                    Relation::AtMost => left.as_integer() <= right.as_integer(),
+                    Relation::Less | Relation::AtMost => {
+                        relation.holds(left.as_integer().cmp(&right.as_integer()))
+                    }
                     _ => (left == right) == (*relation == Relation::Equal),
                 }
             }
@@ -342,7 +348,13 @@ impl<'a> Executor<'a> {
                     self.stack.truncate(own);
                     self.stack.extend(captured.iter().cloned().chain([argument]));
                     self.spend(self.spender)?;
-                    self.admit(case, own).map(|()| case)?
+                    match self.admit(case, own) {
+                        Err(Stop::Mismatch) => {
+                            self.stack.splice(own..own + captured.len(), [function.clone()]);
+                            return Err(self.no_value(Form::STATIC_APPLY, own));
+                        }
+                        result => result.map(|()| case)?,
+                    }
                 }
                 _ => return self.value(expression, base),
             };
@@ -397,18 +409,26 @@ impl<'a> Executor<'a> {
                 ));
             }
             (_, Some(View::Integer(left)), [_, right]) => {
-                let exact = match (form, right.as_integer()) {
-                    (Form::DIVIDE | Form::REMAINDER, Some(0)) | (_, None) => None,
-                    (Form::ADD, Some(right)) => Some(left.checked_add(right)),
-                    (Form::SUBTRACT, Some(right)) => Some(left.checked_sub(right)),
-                    (Form::MULTIPLY, Some(right)) => Some(left.checked_mul(right)),
-                    (Form::DIVIDE, Some(right)) => Some(left.checked_div(right)),
-                    (_, Some(right)) => Some(Some(left.wrapping_rem(right))),
-                };
-                exact.map(|fits| fits.map(Tree::integer).ok_or(Stop::Overflow)).transpose()?
+                match right.as_integer().map(|right| arithmetic(form, left, right)) {
+                    Some(Err(Stop::Overflow)) => return Err(Stop::Overflow),
+                    result => result.and_then(Result::ok).map(Tree::integer),
+                }
             }
             _ => None,
         };
         result.map(|tree| self.classify(tree)).ok_or_else(|| self.no_value(form, base))
     }
+}
+
+#[inline]
+pub fn arithmetic(operator: Form, left: i64, right: i64) -> Result<i64, Stop> {
+    let exact = match operator {
+        Form::ADD => left.checked_add(right),
+        Form::SUBTRACT => left.checked_sub(right),
+        Form::MULTIPLY => left.checked_mul(right),
+        _ if right == 0 => return Err(Stop::Undefined),
+        Form::DIVIDE => left.checked_div(right),
+        _ => Some(left.wrapping_rem(right)),
+    };
+    exact.ok_or(Stop::Overflow)
 }

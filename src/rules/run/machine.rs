@@ -1,9 +1,13 @@
 //! A machine: the components of its configuration are the registers.
 
+use super::bytecode::{Bytecode, Interpreter, assemble};
 use super::{Calculus, Case, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
 use crate::rules::{Definition, Derivation, Rule};
 use crate::syntax::{Form, Language, Pattern, Tree};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+/// A run changes to bytecode after this many steps. For a shorter one that would not pay.
+const WARM_UP: u64 = 2_000;
 
 pub struct Machine {
     pub(super) code: Code,
@@ -14,6 +18,7 @@ pub struct Machine {
     /// For each transition, the kind of configuration that it leads to, and whether it is a step.
     targets: Vec<(Option<usize>, bool)>,
     source: Option<Source>,
+    bytecode: OnceLock<Option<Bytecode>>,
 }
 
 /// How a derived machine corresponds to its calculus.
@@ -85,6 +90,7 @@ impl Machine {
             modes,
             targets,
             source,
+            bytecode: OnceLock::new(),
         }
     }
 
@@ -95,7 +101,16 @@ impl Machine {
     pub fn start(&self, program: &Tree) -> Running<'_> {
         let mut executor = Executor::for_program(&self.code, self.language.import(program));
         let end = executor.start(&self.start.0).err();
-        Running { machine: self, executor, mode: self.start.1.filter(|_| end.is_none()), end }
+        let mode = self.start.1.filter(|_| end.is_none());
+        Running {
+            machine: self,
+            executor,
+            mode,
+            end,
+            steps: 0,
+            warm_up: Some(WARM_UP),
+            interpreter: None,
+        }
     }
 
     /// The transitions that apply to these components, in order.
@@ -123,6 +138,11 @@ pub struct Running<'a> {
     mode: Option<usize>,
     /// The end of a program that could not start.
     end: Option<End>,
+    steps: u64,
+    /// The step at which to change to bytecode, unless that was tried.
+    pub warm_up: Option<u64>,
+    /// What holds the configuration after that.
+    interpreter: Option<Interpreter<'a>>,
 }
 
 impl Running<'_> {
@@ -134,6 +154,46 @@ impl Running<'_> {
         &self.executor.stack
     }
 
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Goes on to the end, or until more than `until` steps are taken. `fire` is told how often a
+    /// transition was taken. A run uses either this or [`Self::step`].
+    pub fn advance(
+        &mut self,
+        until: u64,
+        mut fire: impl FnMut(usize, u64),
+    ) -> Result<(), Box<End>> {
+        let machine = self.machine;
+        while self.steps <= until {
+            if let Some(mode) = self.mode
+                && self.warm_up.take_if(|steps| *steps <= self.steps).is_some()
+            {
+                let code = machine
+                    .bytecode
+                    .get_or_init(|| assemble(&machine.code, &machine.modes, &machine.targets));
+                self.interpreter = code
+                    .as_ref()
+                    .and_then(|code| Interpreter::new(code, mode, &self.executor.stack));
+            }
+            let Some(interpreter) = &mut self.interpreter else {
+                fire(self.step()?, 1);
+                continue;
+            };
+            let fuel = (until - self.steps).saturating_add(1);
+            let (mut left, mut fired) = (fuel, vec![0; machine.targets.len()]);
+            if interpreter.run(&mut left, &mut fired).is_none() {
+                self.executor.stack = interpreter.components(&machine.definition().grammar);
+                (self.mode, self.interpreter) = (Some(interpreter.mode), None);
+            }
+            fired.into_iter().enumerate().for_each(|(transition, count)| fire(transition, count));
+            self.steps += fuel - left;
+            self.executor.skip_steps(fuel - left);
+        }
+        Ok(())
+    }
+
     /// Takes one transition, and gives its position.
     #[inline]
     pub fn step(&mut self) -> Result<usize, Box<End>> {
@@ -143,6 +203,7 @@ impl Running<'_> {
                 let is_step;
                 (self.mode, is_step) = self.machine.targets[transition];
                 if is_step {
+                    self.steps += 1;
                     self.executor.next_step();
                 } else if let Err(stop) = self.executor.spend(Spender::Transition(transition)) {
                     return Err(self.finish(Some(stop)));

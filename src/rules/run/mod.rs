@@ -1,5 +1,6 @@
 //! One matcher for all rule files: rules compile to decision trees over a stack of registers.
 
+mod bytecode;
 mod calculus;
 mod compile;
 mod decide;

@@ -156,7 +156,9 @@ impl Translation {
 
     fn refusal(&self, stop: Stop, executor: &Executor, apart: &Apart) -> Refusal {
         if !stop.is_failure() {
-            return Refusal::Limit(executor.limit_error(stop));
+            let error = executor.limit_error(stop);
+            let copies = "or it copies a context, so that the output grows exponentially";
+            return Refusal::Limit(if stop == Stop::Calls { error.hint(copies) } else { error });
         }
         let definition = &*self.code.definition;
         let error = Diagnostic::new(format!("{} does not cover this construct", self.name()));
