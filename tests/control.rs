@@ -2,6 +2,7 @@
 
 mod common;
 use common::{files, rhoj};
+use std::path::Path;
 
 /// The printed value, or else the outcome.
 fn result(record: &serde_json::Value) -> &str {
@@ -130,4 +131,73 @@ fn each_example_gives_what_it_expects() {
             assert_eq!(Some(result(&record)), field("# expect: "), "{file}, on {calculus}");
         }
     }
+}
+
+/// The first word of an evaluator's name, which says what machine it comes from.
+fn family(file: &str) -> &str {
+    Path::new(file).file_name().unwrap().to_str().unwrap().split('-').next().unwrap()
+}
+
+fn check_evaluator(file: &str, arguments: &[&str]) -> serde_json::Value {
+    let (machine, quote) = match family(file) {
+        "lazy" => ("lazy-machine", "quote-lazy"),
+        machine => (machine, "quote"),
+    };
+    let route = ["check", "--with", machine, "--via", quote, "--apply", file];
+    rhoj(&[&route[..], &["--fuel", "200000", "--format", "json"], arguments].concat()).json()
+}
+
+#[test]
+fn each_evaluator_agrees_with_its_machine_on_telling_programs() {
+    let pure = [
+        "(λtwice. twice twice succ 0) λf x. f (f x)",
+        "(λx. (λf. (λx. f 0) 3) λ_. x) 1",
+        "(λx. (λy. λz. y) x ((λx. x) 2)) 1",
+        "(λsucc. succ 0) λx. 7",
+        "(λx. 1) (0 0)",
+        "succ succ",
+        "λx. x",
+    ];
+    let jumps = [
+        "J 0",
+        "J succ 0",
+        "(λ_. J 0 0) 0",
+        "succ ((λx. succ (J succ x)) 5)",
+        "(λ_. J (λx. 1) 0 (J (λx. 2) 0)) 0",
+        "(λx2. succ (let x1 = 100 in J (λk. k) 0 x1)) 10",
+        "(λk. succ (k λ_. 5)) ((λ_. J λx. x) 0)",
+    ];
+    let lazy = [
+        "let x = 0 0 in 1",
+        "let f = (λy z. y) 4 in let y = 1 in f 0 + y",
+        "fix (λf n. n (λ_. f (λa b. b 0) + 1) λ_. 2) λa b. a 0",
+        "succ + 1",
+    ];
+    for file in files("examples/evaluators", "control") {
+        let more: &[&str] = match family(&file) {
+            _ if file.ends_with("as-printed.control") => continue,
+            "secd" | "burge" => &jumps,
+            "lazy" => &lazy,
+            "landin" => &[],
+            _ => continue,
+        };
+        let folder = tempfile::tempdir().unwrap();
+        for (index, program) in pure.iter().chain(more).enumerate() {
+            std::fs::write(folder.path().join(format!("{index}.lam")), program).unwrap();
+        }
+        let report = check_evaluator(&file, &[folder.path().to_str().unwrap()]);
+        assert_eq!(report["verdict"], "agree", "{file}: {report}");
+        assert_eq!(report["programs"], pure.len() + more.len(), "{file}");
+        assert_eq!(report["outcomes"]["fuel"], 0, "{file}");
+    }
+}
+
+#[test]
+fn the_printed_compositional_evaluator_is_stuck_on_j_0() {
+    let file = "examples/evaluators/secd-compositional-as-printed.control";
+    let report = check_evaluator(file, &["--size", "3"]);
+    assert_eq!(
+        (&report["verdict"], &report["counterexample"]),
+        (&"disagree".into(), &"J 0".into())
+    );
 }
