@@ -45,6 +45,7 @@ class Row:
     ours: Job
     other: Job
     megabytes: float | None = None  # The target for our peak memory.
+    seconds: float | None = None  # The target for our time.
 
 
 @dataclass(frozen=True)
@@ -92,17 +93,23 @@ def tenfold(workload: str, ours: str, power: int) -> Row:
     return Row(name, job(power), job(power + 1))
 
 
-def check(size: int, peer_size: int) -> Row:
+def check(size: int, peer_size: int, *engines: str) -> Row:
     """Every closed program up to a size, on the calculus and on the machine."""
 
     def job(run: Callable[[int], Sample], size: int) -> Job:
         return Job(lambda: run(size), str(PROGRAMS[size]), PROGRAMS[size])
 
     def ours(size: int) -> Sample:
-        return contenders.rhoj(binary(), ["check", "--size", str(size)], "programs")
+        return contenders.rhoj(binary(), ["check", "--size", str(size), *engines], "programs")
 
     name = f"{size} nodes against {peer_size}"
     return Row(name, job(ours, size), job(contenders.redex_check, peer_size), megabytes=100)
+
+
+def load(name: str) -> Row:
+    """A whole process that loads an entry of the catalog and runs the smallest program on it."""
+    program = "0  # Value: 0"
+    return Row(f"`{name}`", on(engine(name), program), on(engine("fast"), program), seconds=0.02)
 
 
 PROGRAMS = {8: 16_475, 11: 1_603_036}  # The closed programs up to each size.
@@ -116,6 +123,11 @@ COMPARISONS = {
     "maude": Comparison("`fast`", "Maude", [race(w, "fast", maude) for w in LARGE], least=10),
     "redex": Comparison("`reduce`", "PLT Redex", [race("church-3125", "reduce", redex)], least=100),
     "check": Comparison("`check`", "PLT Redex", [check(11, 8)], least=100),
+    "rules": Comparison("`rhoj`", "Maude", [race(w, "rhoj", maude, 1000) for w in LARGE], least=1),
+    "rules-check": Comparison(
+        "`check`", "PLT Redex", [check(11, 8, "--with=rhoj", "--against=stackless")], least=20
+    ),
+    "load": Comparison("Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control"]]),
     "scaling": Comparison(
         "Time", "Tenfold", [tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE], most=15
     ),
@@ -143,6 +155,8 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
             targets[f"≤ {comparison.most}×"] = ratio <= comparison.most
         if row.megabytes is not None:
             targets[f"< {row.megabytes} MB"] = ours.megabytes < row.megabytes
+        if row.seconds is not None:
+            targets[f"< {row.seconds} s"] = ours.seconds < row.seconds
         costs = [row.ours.cost(ours.seconds), f"{ours.megabytes:.0f} MB", row.other.cost(other)]
         yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
     if comparison.mean is not None:

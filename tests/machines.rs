@@ -169,8 +169,7 @@ fn every_engine_holds_the_limits() {
 
 #[test]
 fn a_trace_fits_in_100_columns() {
-    let program =
-        "let twice = λf x. f (f x) in let add2 = twice succ in let add4 = twice add2 in add4 0";
+    let program = "let twice = λf x. f (f x) in let add2 = twice succ in twice (twice add2) 0";
     for engine in every_engine() {
         let trace = rhoj(&["trace", "-e", program, "--with", engine]).ok();
         assert_eq!(trace.lines().find(|line| line.chars().count() > 100), None, "{engine}");

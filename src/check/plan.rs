@@ -184,10 +184,19 @@ impl<'a> Check<'a> {
         let fails = |program: &Tree| pair.compare(program, &mut Tally::new(pair)).is_err();
         let shrunk = shrink(&pair.language, &found.program, fails);
         let programs = Programs::new(&pair.language, pair.language.size(&shrunk));
-        let reach = programs.size_within(5 * effort(pair));
-        let rank = first(programs.up_to(reach), SMALL_BATCH, &mut (), &|_| {}, |rank, ()| {
-            fails(&programs.get(rank))
-        });
+        // Size by size, until there are too many programs or they have taken too many steps.
+        let (mut reach, mut rank, mut spent) = (0, None, Tally::new(pair));
+        while rank.is_none()
+            && reach < programs.size_within(5 * effort(pair))
+            && spent.fired.iter().flatten().sum::<u64>() < 100 * effort(pair)
+        {
+            let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
+            let fails =
+                |rank, tally: &mut Tally| pair.compare(&programs.get(from + rank), tally).is_err();
+            rank =
+                first(to - from, SMALL_BATCH, &mut spent, &|_| {}, fails).map(|rank| from + rank);
+            reach += 1;
+        }
         let Some(small) = self.failure(rank.map_or(shrunk, |rank| programs.get(rank))) else {
             return found;
         };

@@ -91,7 +91,8 @@ pub fn program_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         if !path.is_dir() {
             found.push(path.clone());
         } else if found.len() == before {
-            return Err(Diagnostic::new(format!("{} holds no .lam file", path.display())));
+            let error = Diagnostic::new(format!("{} holds no .lam file", path.display()));
+            return Err(error.hint("give files with another extension by name"));
         }
     }
     Ok(found)

@@ -1,6 +1,7 @@
 //! Trees with variables: productions, and the two sides of a rule.
 
 use super::{Form, Name, Sort, Tree};
+use smallvec::{SmallVec, smallvec};
 
 /// A metavariable such as `t1`, which stands for any member of its sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,7 +94,7 @@ impl Pattern {
 
     /// Every subpattern, parents first and left to right.
     pub fn subpatterns(&self) -> impl Iterator<Item = &Self> {
-        let mut pending = vec![self];
+        let mut pending: SmallVec<[&Self; 16]> = smallvec![self];
         std::iter::from_fn(move || {
             let pattern = pending.pop()?;
             pending.extend(pattern.children().iter().rev());

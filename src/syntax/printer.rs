@@ -167,7 +167,10 @@ impl<'a> Printer<'a> {
         let document =
             self.tree(child, Position { lowest, followed, indentation: at.indentation + step });
         let is_operand = index == 2 && notation.starts_with_slot();
+        let is_argument =
+            index == 2 && notation.items[1].token().is_some_and(|token| token.is("("));
         let document = match notation.items[index].spaced {
+            false if is_argument && !child.is_leaf() => self.arena.softline_().append(document),
             false => document,
             true if is_operand || (child.is_leaf() && !is_last) => self.text(" ").append(document),
             true if runs_on => self.arena.softline().append(document),

@@ -88,18 +88,30 @@ impl Draft<'_> {
         let nodes = built
             .chain(self.calculus.state.iter().map(|(_, initial)| initial))
             .flat_map(Pattern::subpatterns);
+        // Each part of a production that has room for a closure, and whether it is a closure itself.
+        let productions = grammar
+            .sorts()
+            .flat_map(|sort| grammar.productions(sort).iter().map(move |shape| (sort, shape)));
+        let shapes: Vec<(&Pattern, bool)> = productions
+            .flat_map(|(sort, whole)| {
+                whole
+                    .subpatterns()
+                    .enumerate()
+                    .map(move |(at, shape)| (shape, at == 0 && sort == self.focus))
+            })
+            .filter(|(shape, _)| {
+                shape.children().iter().any(|slot| slot.sort() == Some(self.focus))
+            })
+            .collect();
         let in_nodes = nodes.flat_map(move |node| {
-            let own = move |sort| usize::from(sort == self.focus && self.is_value(node));
-            let shapes = grammar.sorts().flat_map(move |sort| {
-                grammar
-                    .productions(sort)
-                    .iter()
-                    .flat_map(move |shape| shape.subpatterns().skip(own(sort)))
+            let fitting = shapes.iter().filter(|(shape, is_closure)| {
+                shape.form() == node.form()
+                    && self.types.fits(node, shape)
+                    && !(*is_closure && self.is_value(node))
             });
-            let fitting = shapes.filter(move |shape| {
-                node.form().is_some() && shape.form() == node.form() && self.types.fits(node, shape)
-            });
-            fitting.flat_map(|shape| node.children().iter().zip(shape.children()))
+            fitting
+                .flat_map(|(shape, _)| node.children().iter().zip(shape.children()))
+                .collect::<Vec<_>>()
         });
         let in_modes = self.transitions.iter().flat_map(|Transition { to, rule, .. }| {
             rule.right.iter().zip(to.map_or(&[][..], |mode| &self.modes[mode].components))

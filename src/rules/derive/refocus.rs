@@ -199,7 +199,7 @@ impl Draft<'_> {
                 let node = self.types.instance(&frame.fill(self.types.fresh(self.focus)));
                 let holes = self
                     .types
-                    .unify(&[pattern.clone()], &[node.clone()])
+                    .unify(std::slice::from_ref(&pattern), std::slice::from_ref(&node))
                     .into_iter()
                     .map(|solution| node.children()[frame.hole()].substitute(&solution));
                 if let Some(part) = holes.into_iter().find(|part| !self.is_value(part)) {

@@ -64,7 +64,7 @@ impl<'a> Reader<'a> {
             .flat_map(|line| &mut line.productions)
             .filter(|(words, _)| !is_ellipsis(*words))
             .collect();
-        all.sort_by_key(|(words, _)| words.attributes().0.tokens.len());
+        all.sort_by_cached_key(|(words, _)| words.attributes().0.tokens.len());
         for (words, pattern) in all {
             *pattern = Some(self.production(*words)?);
         }

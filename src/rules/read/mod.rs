@@ -64,12 +64,18 @@ impl Chain<'_> {
         let (header, source) = (Header::read(&source)?, Arc::new(source));
         self.open.push(source.name().to_owned());
         let [extends, route @ ..] = header.links;
-        for (language, link) in languages.iter_mut().zip(route) {
-            if let Some(link) = link.filter(|_| language.is_none()) {
+        let is_given = languages[0].is_some();
+        for (side, link) in route.into_iter().enumerate() {
+            let Some(link) = link.filter(|_| languages[side].is_none()) else { continue };
+            let is_source = route[0]
+                .is_some_and(|from| from != link && source.slice(from) == source.slice(link));
+            languages[side] = if is_source && !is_given {
+                languages[0].clone()
+            } else {
                 let other =
                     self.follow(&source, link, [None, None], |kind| kind != FileKind::Translation)?;
-                *language = Some(Arc::new(validate(&other).map(|()| other)?));
-            }
+                Some(Arc::new(validate(&other).map(|()| other)?))
+            };
         }
         let place = Place { source: source.clone(), span: header.span };
         let inherited = match (extends, languages) {

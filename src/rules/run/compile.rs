@@ -139,7 +139,7 @@ impl<'a> Compiler<'a> {
 
     /// A name that a translation introduces is made new by the innermost static λ around all its uses.
     fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Scope) -> Case {
-        fn sites<'p>(pattern: &'p Pattern, variable: Variable) -> Vec<&'p Pattern> {
+        fn sites(pattern: &Pattern, variable: Variable) -> Vec<&Pattern> {
             match pattern {
                 Pattern::Variable(_) | Pattern::Call(Form::STATIC_LAMBDA, ..) => pattern
                     .free_variables()

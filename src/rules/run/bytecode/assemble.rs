@@ -1,7 +1,6 @@
 //! Decision trees to instructions.
 
 use super::{ARGUMENTS, Bytecode, COMPONENTS, Instruction, Label, Legend, Register, Word};
-use crate::rules::Relation;
 use crate::rules::run::compile::{Case, Code, Expression, Guard, Membership, Path, Test, Tests};
 use crate::rules::run::decide::{Decision, Group};
 use crate::syntax::{Form, Grammar, Pattern, Sort, Tree};
@@ -81,6 +80,13 @@ struct Scope {
 }
 
 impl Scope {
+    /// The registers for two children of a node.
+    fn unpack(&mut self, node: Register, offset: u8) -> Option<Register> {
+        let to = self.take(2)?;
+        self.unpacked.push((node, offset, to));
+        Some(to)
+    }
+
     fn take(&mut self, count: usize) -> Option<Register> {
         self.used += count;
         u8::try_from(self.used).ok().map(|_| (self.used - count) as Register)
@@ -118,7 +124,9 @@ impl Assembler<'_> {
         let resolve = |label: &mut Label| *label = self.labels[*label as usize];
         for instruction in &mut self.code.instructions {
             match instruction {
-                Test { otherwise: label, .. }
+                Open { otherwise: label, .. }
+                | Same { otherwise: label, .. }
+                | HasSort { otherwise: label, .. }
                 | Compare { otherwise: label, .. }
                 | Go(label)
                 | TailCall { entry: label, .. } => resolve(label),
@@ -145,12 +153,23 @@ impl Assembler<'_> {
                 self.place(end);
                 self.emit(if scope.is_function { Instruction::Fail } else { Instruction::Leave });
             }
+            Decision::Switch(path, table, branches) if let [others, only] = &branches[..] => {
+                let (on, otherwise, form) =
+                    (self.load(path, &mut scope)?, self.label(), table.len() - 1);
+                let mut inner = scope.clone();
+                self.open(on, form, &mut inner, otherwise)?;
+                self.decision(only, inner)?;
+                self.place(otherwise);
+                self.decision(others, scope)?;
+            }
             Decision::Switch(path, table, branches) => {
                 let (on, start) = (self.load(path, &mut scope)?, self.code.tables.len());
+                let to = scope.unpack(on, 0)?;
                 self.emit(Instruction::Switch {
                     on,
                     table: start as u32,
                     forms: table.len() as u32,
+                    to,
                 });
                 self.code.tables.resize(start + table.len() + 1, 0);
                 for (number, branch) in (0..).zip(branches) {
@@ -199,6 +218,19 @@ impl Assembler<'_> {
         Some(())
     }
 
+    fn open(
+        &mut self,
+        on: Register,
+        form: usize,
+        scope: &mut Scope,
+        otherwise: Label,
+    ) -> Option<()> {
+        let to = scope.unpack(on, 0)?;
+        scope.forms.push((on, form));
+        self.emit(Instruction::Open { on, form: form as u16, to, otherwise });
+        Some(())
+    }
+
     fn child(&mut self, node: Register, position: u16, scope: &mut Scope) -> Option<Register> {
         let offset = u8::try_from(position).ok()? & !1;
         let known =
@@ -206,8 +238,7 @@ impl Assembler<'_> {
         let to = match known {
             Some((.., to)) => *to,
             None => {
-                let to = scope.take(2)?;
-                scope.unpacked.push((node, offset, to));
+                let to = scope.unpack(node, offset)?;
                 self.emit(Instruction::Unpack { to, node, offset });
                 to
             }
@@ -235,15 +266,7 @@ impl Assembler<'_> {
         otherwise: Label,
     ) -> Option<()> {
         let right = match test {
-            Test::Form(form) => {
-                self.emit(Instruction::Test {
-                    on,
-                    mask: Word::FORM,
-                    bits: form.index() as u32,
-                    otherwise,
-                });
-                return Some(());
-            }
+            Test::Form(form) => return self.open(on, form.index(), scope, otherwise),
             Test::Sort(sort) => {
                 let heads = self.grammar.heads(&self.grammar.variable(*sort));
                 let is_implied = |form: &Form| {
@@ -251,8 +274,8 @@ impl Assembler<'_> {
                         && self.grammar.tests(*form).0.contains(*sort)
                 };
                 if !heads.iter().any(is_implied) {
-                    let bits = self.code.legend.bits((*sort).into());
-                    self.emit(Instruction::Test { on, mask: bits, bits, otherwise });
+                    let bit = self.code.legend.bits((*sort).into());
+                    self.emit(Instruction::HasSort { on, bit, otherwise });
                 }
                 return Some(());
             }
@@ -260,7 +283,7 @@ impl Assembler<'_> {
             Test::Name(name) => self.constant(Tree::name(*name), scope)?,
             Test::Equal(path) => self.load(path, scope)?,
         };
-        self.emit(Instruction::Compare { left: on, relation: Relation::Equal, right, otherwise });
+        self.emit(Instruction::Same { left: on, right, otherwise });
         Some(())
     }
 

@@ -1,10 +1,13 @@
 //! Trees as words in one array, with Cheney's copying collector.
+//!
+//! A node never changes, so an old one cannot point to a young one. Most collections therefore look
+//! only at what was built since the last.
 
 use crate::shared::deep;
 use crate::syntax::{Form, Grammar, Name, Sort, Sorts, Tree, View};
 use rustc_hash::FxHashMap;
 
-/// The heap is collected when it has doubled, but not below this many words.
+/// The words that are built between two collections.
 const NURSERY: usize = 1 << 16;
 
 /// A tree. The high half is an integer, the number of a name, or the address of the children. The
@@ -13,7 +16,7 @@ const NURSERY: usize = 1 << 16;
 pub struct Word(u64);
 
 impl Word {
-    pub const FORM: u32 = 0xffff;
+    const FORM: u32 = 0xffff;
     pub const SORTS: usize = 12;
     /// The arity of a word that stands in place of a first child, and says where the node went.
     pub const MOVED: usize = 15;
@@ -81,7 +84,10 @@ impl Legend {
 
 pub struct Heap {
     pub words: Vec<Word>,
-    spare: Vec<Word>,
+    survivors: Vec<Word>,
+    /// The words that the last collection kept, and how many there may be before all are looked at again.
+    old: usize,
+    old_limit: usize,
     /// The length at which to collect.
     pub limit: usize,
     legend: Legend,
@@ -89,7 +95,14 @@ pub struct Heap {
 
 impl Heap {
     pub fn new(legend: Legend) -> Self {
-        Self { words: Vec::new(), spare: Vec::new(), limit: NURSERY, legend }
+        Self {
+            words: Vec::new(),
+            survivors: Vec::new(),
+            old: 0,
+            old_limit: NURSERY,
+            limit: NURSERY,
+            legend,
+        }
     }
 
     #[inline]
@@ -132,34 +145,34 @@ impl Heap {
     /// Keeps what `roots` reach, and says whether addresses still have room.
     #[cold]
     pub fn collect(&mut self, roots: &mut [Word]) -> bool {
-        let mut old = std::mem::replace(&mut self.words, std::mem::take(&mut self.spare));
-        self.words.clear();
-        self.words.reserve(2 * old.len() + NURSERY);
-        roots.iter_mut().for_each(|root| *root = self.evacuate(*root, &mut old));
+        if self.old > self.old_limit {
+            self.old = 0;
+        }
+        roots.iter_mut().for_each(|root| *root = self.evacuate(*root));
         let mut scanned = 0;
-        while let Some(&word) = self.words.get(scanned) {
-            self.words[scanned] = self.evacuate(word, &mut old);
+        while let Some(&word) = self.survivors.get(scanned) {
+            self.survivors[scanned] = self.evacuate(word);
             scanned += 1;
         }
-        self.limit = 2 * self.words.len() + NURSERY;
-        // A large space is given back, so that both are seldom held at once.
-        if old.len() < 16 * NURSERY {
-            self.spare = old;
+        if self.old == 0 {
+            self.old_limit = 2 * scanned + NURSERY;
         }
+        self.words.truncate(self.old);
+        self.words.append(&mut self.survivors);
+        (self.old, self.limit) = (self.words.len(), self.words.len() + NURSERY);
         self.limit < 1 << 31
     }
 
     #[inline]
-    fn evacuate(&mut self, word: Word, old: &mut [Word]) -> Word {
-        let Some(children @ [_, ..]) =
-            old.get_mut(word.payload() as usize..).and_then(|rest| rest.get_mut(..word.arity()))
-        else {
-            return word;
-        };
+    fn evacuate(&mut self, word: Word) -> Word {
+        let address = word.payload() as usize;
+        let young =
+            self.words.get_mut(address..address + word.arity()).filter(|_| address >= self.old);
+        let Some(children @ [_, ..]) = young else { return word };
         if children[0].arity() != Word::MOVED {
-            let address = self.words.len() as u32;
-            children.iter().for_each(|child| self.words.push(*child));
-            children[0] = Word::new(u32::MAX, address);
+            let moved = (self.old + self.survivors.len()) as u32;
+            children.iter().for_each(|child| self.survivors.push(*child));
+            children[0] = Word::new(u32::MAX, moved);
         }
         Word::new(word.header(), children[0].payload())
     }

@@ -30,10 +30,19 @@ const STACK: usize = 1 << 24;
 #[derive(Clone, Copy)]
 enum Instruction {
     /// Goes to the label at `table` plus the form. The one at `table + forms` is for all others.
+    /// It also unpacks the node.
     Switch {
         on: Register,
         table: u32,
         forms: u32,
+        to: Register,
+    },
+    /// Unpacks a node if it has this form.
+    Open {
+        on: Register,
+        form: u16,
+        to: Register,
+        otherwise: Label,
     },
     /// Loads two children.
     Unpack {
@@ -41,10 +50,15 @@ enum Instruction {
         node: Register,
         offset: u8,
     },
-    Test {
+    HasSort {
         on: Register,
-        mask: u32,
-        bits: u32,
+        bit: u32,
+        otherwise: Label,
+    },
+    /// The commonest comparison.
+    Same {
+        left: Register,
+        right: Register,
         otherwise: Label,
     },
     Compare {
@@ -135,35 +149,40 @@ impl<'a> Interpreter<'a> {
     /// left, if the executor must go on.
     pub fn run(&mut self, fuel: &mut u64, fired: &mut [u64]) -> Option<()> {
         let Self { code, heap, stack, mode } = self;
-        let (mut next, mut base, mut calls) = (code.modes[*mode].0, 0, limits::CALLS);
+        let (instructions, tables, modes) =
+            (&code.instructions[..], &code.tables[..], &code.modes[..]);
+        let (mut next, mut base, mut calls) = (modes[*mode].0, 0, limits::CALLS);
         // For each call in progress: the caller's registers, and where it goes on with and without a result.
         let mut callers: Vec<(usize, Label, Label)> = Vec::new();
         let mut registers = window(stack, base)?;
         loop {
-            let instruction = code.instructions.get(next as usize)?;
+            let instruction = instructions.get(next as usize)?;
             let at = |register: &Register| registers[usize::from(*register)];
             next += 1;
             match instruction {
-                Instruction::Switch { on, table, forms } => {
-                    next =
-                        *code.tables.get(*table as usize + at(on).form().min(*forms as usize))?;
+                Instruction::Switch { on, table, forms, to } => {
+                    next = *tables.get(*table as usize + at(on).form().min(*forms as usize))?;
+                    unpack(heap.two(at(on), 0), *to, registers);
+                }
+                Instruction::Open { on, form, to, .. } if at(on).form() == usize::from(*form) => {
+                    unpack(heap.two(at(on), 0), *to, registers)
                 }
                 Instruction::Unpack { to, node, offset } => {
-                    let [first, second] = heap.two(at(node), *offset);
-                    registers[usize::from(*to)] = first;
-                    registers[usize::from(to.wrapping_add(1))] = second;
+                    unpack(heap.two(at(node), *offset), *to, registers)
                 }
-                Instruction::Test { on, mask, bits, otherwise } => {
-                    if at(on).header() & mask != *bits {
-                        next = *otherwise;
-                    }
-                }
+                Instruction::HasSort { on, bit, .. } if at(on).header() & bit != 0 => {}
+                Instruction::Same { left, right, .. }
+                    if compare(heap, at(left), Relation::Equal, at(right))? => {}
+                Instruction::Open { otherwise, .. }
+                | Instruction::HasSort { otherwise, .. }
+                | Instruction::Same { otherwise, .. }
+                | Instruction::Go(otherwise) => next = *otherwise,
                 Instruction::Compare { left, relation, right, otherwise } => {
                     if !compare(heap, at(left), *relation, at(right))? {
                         next = *otherwise;
                     }
                 }
-                Instruction::Go(label) => next = *label,
+
                 Instruction::Constant { to, word } => registers[usize::from(*to)] = *word,
                 Instruction::Pair { to, header, children: [left, right] } => {
                     registers[usize::from(*to)] = heap.node(*header, &[at(left), at(right)]);
@@ -211,7 +230,7 @@ impl<'a> Interpreter<'a> {
                     (*mode, *fuel) = (usize::from(*target), *fuel - u64::from(*is_step));
                     fired[usize::from(*transition)] += 1;
                     let count;
-                    (next, count) = code.modes[*mode];
+                    (next, count) = modes[*mode];
                     let has_room =
                         heap.words.len() < heap.limit || heap.collect(&mut registers[..count]);
                     if *fuel == 0 || !has_room {
@@ -222,6 +241,12 @@ impl<'a> Interpreter<'a> {
             }
         }
     }
+}
+
+#[inline]
+fn unpack([first, second]: [Word; 2], to: Register, registers: &mut [Word; WINDOW]) {
+    registers[usize::from(to)] = first;
+    registers[usize::from(to.wrapping_add(1))] = second;
 }
 
 #[inline]
