@@ -2,18 +2,47 @@
 
 use super::output::{Exit, Failure, LayoutArguments, Output};
 use super::{input, load, progress::Progress};
-use rhoj::engine::{About, Engine, Evaluation};
+use rhoj::engine::{About, Builtin, Engine, Evaluation, Method};
 use rhoj::limits;
-use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions, json, text::Text};
-use rhoj::syntax::{Diagnostic, Result};
+use rhoj::render::latex::{Latex, Wrapping};
+use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions};
+use rhoj::render::{html::Page, json, text::Text};
+use rhoj::syntax::{Diagnostic, Result, Scope};
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Text,
     /// One record for each step, then the result
     Json,
+    /// A page to step through, which loads nothing
+    Html,
+    /// A document for pdflatex
+    Latex,
+}
+
+#[derive(clap::Args)]
+pub struct Fragment {
+    /// With --format latex, print a piece to \input in place of a whole document
+    #[arg(long)]
+    fragment: bool,
+}
+
+impl Fragment {
+    pub fn wrapping(&self, is_latex: bool) -> Result<Wrapping> {
+        needs_latex("--fragment", self.fragment, is_latex)?;
+        Ok(if self.fragment { Wrapping::Fragment } else { Wrapping::Document })
+    }
+}
+
+pub fn needs_latex(option: &str, is_given: bool, is_latex: bool) -> Result<()> {
+    if is_given && !is_latex {
+        return Err(
+            Diagnostic::new(format!("{option} is only for LaTeX")).hint("add --format latex")
+        );
+    }
+    Ok(())
 }
 
 #[derive(clap::Args)]
@@ -29,6 +58,8 @@ pub struct Arguments {
     /// How to print the trace
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    #[command(flatten)]
+    fragment: Fragment,
     /// Show only the steps of these rules, such as `J,BetaPC`
     #[arg(long, visible_alias = "rule", value_name = "RULES", value_delimiter = ',')]
     rules: Vec<String>,
@@ -46,9 +77,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Exit, Failure> {
+    let wrapping = arguments.fragment.wrapping(arguments.format == Format::Latex)?;
     let engine = &*traceable(load::engine(&arguments.with)?, output)?;
     let about = engine.about();
-    let program = arguments.program.read(&about.language)?;
+    let source = arguments.program.source()?;
+    let program = about.language.read(&source, Scope::CLOSED)?;
     let selection = Selection {
         steps: arguments.steps.clone().unwrap_or(Selection::ALL.steps),
         rules: arguments.rules.iter().map(|name| rule(about, name)).collect::<Result<_>>()?,
@@ -59,19 +92,34 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Ex
         contexts: arguments.contexts,
         inline: arguments.inline,
     };
+    // `reduce` rebuilds its contexts at every step, and a page would have to find their sharing
+    // again. `refocus` takes the same steps and keeps it.
+    let is_rebuilt = arguments.format == Format::Html && arguments.with == Method::Reduce.name();
+    let refocus = Builtin::new(Method::Refocus);
+    let runner = if is_rebuilt { &refocus } else { engine };
+    let mut trace = Trace::new(runner, &program, arguments.fuel, selection)?;
     let mut format: Box<dyn TraceFormat> = match arguments.format {
         Format::Text => Box::new(Text::new(about, options)),
         Format::Json => Box::new(json::Lines::new(engine, options)),
+        Format::Latex => Box::new(Latex::new(engine, options, wrapping)),
+        Format::Html => {
+            trace = trace.without_closures();
+            Box::new(Page::new(engine, &source, options)?)
+        }
     };
-    let trace = Trace::new(engine, &program, arguments.fuel, selection)?;
-    let evaluation =
-        stream(trace, &mut *format, &Progress::steps(about, arguments.fuel), output, || false)?;
+    let evaluation = stream(
+        trace,
+        &mut *format,
+        &Progress::steps(runner.about(), arguments.fuel),
+        output,
+        || false,
+    )?;
     Ok(evaluation.map_or(Exit::Success, |end| output.conclude(engine, &end, options.layout)))
 }
 
 /// `fast` shows no steps, so `refocus`, which takes the same ones, stands in for it.
 pub fn traceable(engine: Box<dyn Engine>, output: &mut Output) -> Result<Box<dyn Engine>> {
-    if engine.about().name != "fast" {
+    if engine.about().is_interpreted || engine.about().name != "fast" {
         return Ok(engine);
     }
     output.aside("note: fast shows no steps, so this is the trace of refocus");

@@ -42,9 +42,10 @@ impl TraceFormat for Lines<'_> {
     fn step(&mut self, mut step: Step) -> String {
         let about = self.engine.about();
         let Some(rule) = step.rule.map(|rule| &about.rules[rule]) else { return String::new() };
+        let mut redex = step.contracted.into_iter().next();
         let parts = step.state.parts.iter_mut().map(|(_, tree)| tree);
         let definitions =
-            self.names.abbreviate(step.redex.iter_mut().chain(&mut step.closure).chain(parts));
+            self.names.abbreviate(redex.iter_mut().chain(&mut step.closure).chain(parts));
         let show = |tree: &Tree| Value::from(print(tree, &about.notations, self.layout).text);
         let object = |parts: &[(String, Tree)]| {
             parts
@@ -53,7 +54,7 @@ impl TraceFormat for Lines<'_> {
                 .collect::<Map<_, _>>()
         };
         let mut record = json!({"step": step.number, "rule": rule.name});
-        match (&step.redex, &step.closure, step.state.parts.split_first()) {
+        match (&redex, &step.closure, step.state.parts.split_first()) {
             (Some(redex), Some(closure), Some(((_, contractum), contexts))) => {
                 record["redex"] = show(redex);
                 record["contractum"] = show(contractum);

@@ -3,7 +3,9 @@
 pub mod check;
 mod derived;
 pub mod distinguish;
+pub mod html;
 pub mod json;
+pub mod latex;
 mod names;
 mod result;
 pub mod text;

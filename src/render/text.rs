@@ -105,13 +105,12 @@ impl TraceFormat for Text<'_> {
     fn step(&mut self, step: Step) -> String {
         let number = if step.number == 0 { String::new() } else { step.number.to_string() };
         let rule = step.rule.map_or("", |rule| &self.about.rules[rule].name);
-        let mut parts = step.state.parts;
-        if let Some(closure) = step.closure {
-            // The closure holds the contractum and the contexts. What it leaves out is state.
-            let kept = if self.options.contexts { 1 } else { 1 + self.about.layers };
-            parts.splice(..kept.min(parts.len()), [(String::new(), closure)]);
-        }
-        self.entry(&number, rule, step.state.heading.as_deref(), parts)
+        self.entry(
+            &number,
+            rule,
+            step.state.heading.as_deref(),
+            step.rows(self.about, self.options),
+        )
     }
 
     fn end(&mut self, evaluation: Option<&Evaluation>) -> String {

@@ -13,12 +13,25 @@ pub struct Step {
     pub number: u64,
     /// A position in [`About::rules`].
     pub rule: Option<usize>,
-    /// What a calculus contracted.
-    pub redex: Option<Tree>,
+    /// What a calculus contracted, followed by the contexts that it stood in.
+    pub contracted: Vec<Tree>,
     /// The contractum and its contexts, or a machine's configuration.
     pub state: State,
     /// For a calculus, the whole new closure, with the contractum and the next redex marked.
     pub closure: Option<Tree>,
+}
+
+impl Step {
+    /// What a line of a trace shows, each tree under its label. The closure has none.
+    pub(super) fn rows(&self, about: &About, options: TraceOptions) -> Vec<(String, Tree)> {
+        let mut rows = self.state.parts.clone();
+        if let Some(closure) = &self.closure {
+            // The closure holds the contractum and the contexts. What it leaves out is state.
+            let kept = if options.contexts { 1 } else { 1 + about.layers };
+            rows.splice(..kept.min(rows.len()), [(String::new(), closure.clone())]);
+        }
+        rows
+    }
 }
 
 /// Writes a trace piece by piece, so that it can stream.
@@ -76,6 +89,7 @@ pub struct Trace<'a> {
     /// The number of the next step, and how many before it used fuel.
     number: u64,
     counted: u64,
+    builds_closures: bool,
     /// A calculus runs one step ahead, to know the next redex.
     ahead: Option<Result<usize, Outcome>>,
 }
@@ -88,9 +102,22 @@ impl<'a> Trace<'a> {
         selection: Selection,
     ) -> Result<Self, Diagnostic> {
         let silent = || Diagnostic::new(format!("{} shows no steps", engine.about().name));
-        let (stepper, converter) =
-            (engine.stepper(program).ok_or_else(silent)?, Converter::default());
-        Ok(Self { engine, stepper, converter, selection, fuel, number: 0, counted: 0, ahead: None })
+        Ok(Self {
+            engine,
+            stepper: engine.stepper(program).ok_or_else(silent)?,
+            converter: Converter::default(),
+            selection,
+            fuel,
+            number: 0,
+            counted: 0,
+            builds_closures: true,
+            ahead: None,
+        })
+    }
+
+    /// Leaves out [`Step::closure`], which costs the depth of the contexts at every step.
+    pub fn without_closures(self) -> Self {
+        Self { builds_closures: false, ..self }
     }
 
     /// Goes one step on. Nothing follows [`Event::End`].
@@ -122,12 +149,15 @@ impl<'a> Trace<'a> {
     fn describe(&mut self, number: u64, rule: Option<usize>) -> Step {
         self.converter.trim();
         let state = self.stepper.state(&mut self.converter);
-        let mut step = Step { number, rule, redex: None, state, closure: None };
+        let mut step = Step { number, rule, contracted: Vec::new(), state, closure: None };
         if self.engine.about().kind == EngineKind::Machine {
             return step;
         }
         let contracted = self.stepper.contracted().map(|at| at.trees(&mut self.converter));
-        step.redex = contracted.and_then(|trees| trees.into_iter().next());
+        step.contracted = contracted.unwrap_or_default();
+        if !self.builds_closures {
+            return step;
+        }
         let mut closure = Tree::HOLE;
         if let Some((focus, contexts)) = step.state.trees().split_first() {
             let focus = if rule.is_some() {

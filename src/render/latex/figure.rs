@@ -1,0 +1,297 @@
+//! A rule file as the figure of a paper.
+
+use super::{Wrapping, characters::prose, math, name, row, words};
+use crate::rules::{Condition, Definition, FileKind, Relation, Rule};
+use crate::syntax::{Diagnostic, Kind, Name, Pattern, Place, Result, Sort, Variable};
+
+/// How much of an extension is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    Changes,
+}
+
+pub fn figure(definition: &Definition, extent: Extent, wrapping: Wrapping) -> Result<String> {
+    let base = definition.base.as_deref().filter(|_| extent == Extent::Changes);
+    if extent == Extent::Changes && base.is_none() {
+        let error = format!("{} extends no other file, so it has no changes", definition.name);
+        return Err(Diagnostic::new(error).hint("leave out --changes"));
+    }
+    let figure = Figure { definition, base };
+    let kind = definition.kind;
+    let mut notes = [std::slice::from_ref(&definition.about), &definition.cite].concat();
+    notes.extend(
+        definition.route.iter().map(|it| format!("From {} to {}", it.from.name, it.to.name)),
+    );
+    notes.extend(base.map(|base| format!("What it changes in {}", base.name)));
+    let sections = [
+        ("Syntax", figure.syntax()),
+        ("Abbreviations", figure.sugar()),
+        (if kind == FileKind::Translation { "" } else { "Functions" }, figure.functions()),
+        ("Equations", figure.rules(&definition.equations, "=")),
+        (
+            if kind == FileKind::Machine { "Transitions" } else { "Contraction rules" },
+            figure.rules(&definition.rules, kind.arrow()),
+        ),
+    ];
+    let mut text = wrapping.opening(&definition.name, &notes);
+    for (title, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
+        let rows = rows.trim_start_matches(GAP);
+        text += &match *title {
+            "" => "\n\\addvspace\\bigskipamount\n".to_owned(),
+            title => format!("\n\\rhojtitle{{{title}}}\n"),
+        };
+        text += &format!("\\rhojtable{{\n{rows}}}\n");
+    }
+    for sentence in figure.starts().chain(figure.removed()) {
+        text += &format!("\n\\medskip\\noindent {sentence}.\\par\n");
+    }
+    Ok(text + wrapping.closing())
+}
+
+const GAP: &str = "\\rhojgap\n";
+
+/// A remark at the end of a row, which is where a line breaks first.
+fn aside(text: &str) -> String {
+    format!("\n\\allowbreak\\quad{text}")
+}
+
+struct Figure<'a> {
+    definition: &'a Definition,
+    /// What this has already is left out.
+    base: Option<&'a Definition>,
+}
+
+impl Figure<'_> {
+    fn formula(&self, text: &str) -> String {
+        math::formula(text, &self.definition.notations)
+    }
+
+    fn pattern(&self, pattern: &Pattern) -> String {
+        self.formula(&self.definition.show(pattern))
+    }
+
+    /// One pattern, or a tuple of them.
+    fn side(&self, patterns: &[Pattern]) -> String {
+        let text = self.definition.show_all(patterns);
+        self.formula(&if patterns.len() > 1 { format!("⟨{text}⟩") } else { text })
+    }
+
+    fn is_shown(&self, place: &Place) -> bool {
+        self.base.is_none() || place.is_beside(&self.definition.place)
+    }
+
+    fn letters(definition: &Definition, sort: Sort) -> Vec<String> {
+        let mut letters: Vec<Name> = (definition.metavariables.iter())
+            .filter_map(|(letter, other)| (*other == sort).then_some(*letter))
+            .collect();
+        letters.sort_by_key(|letter| *letter != definition.grammar.name(sort));
+        letters.iter().map(Name::to_string).collect()
+    }
+
+    fn syntax(&self) -> String {
+        let Definition { grammar, configurations, route, .. } = self.definition;
+        // A translation's grammar starts with those of its two languages.
+        let languages = route.iter().flat_map(|route| [&route.from, &route.to]);
+        let borrowed =
+            languages.map(|side| side.grammar.reachable(side.program_sort()).len()).sum();
+        let mut sorts: Vec<Sort> = grammar.sorts().skip(borrowed).collect();
+        sorts.sort_by_key(|sort| !grammar.productions(*sort).is_empty());
+        let mut rows: String =
+            sorts.into_iter().filter_map(|sort| self.declaration(sort)).collect();
+        let inherited = self.base.map_or(&[][..], |base| &base.configurations);
+        if let Some(all) = self.alternatives(configurations, inherited, None) {
+            rows += &row("(configurations)", "", &format!("\\mathrel{{\\phantom{{::=}}}} {all}"));
+        }
+        rows
+    }
+
+    fn declaration(&self, sort: Sort) -> Option<String> {
+        let Definition { grammar, .. } = self.definition;
+        let letters = Self::letters(self.definition, sort);
+        let base = self.base.filter(|base| base.grammar.sorts().any(|known| known == sort));
+        let is_inherited = base.is_some_and(|base| Self::letters(base, sort) == letters);
+        let member = |set: &str| format!("\\in {}", words(set));
+        let body = match grammar.kind(sort) {
+            Kind::Productions(all) => {
+                let inherited = base.map_or(&[][..], |base| base.grammar.productions(sort));
+                let all = self.alternatives(all, inherited, Some(sort));
+                format!("::= {}", all.or((!is_inherited).then(|| "\\ldots".to_owned()))?)
+            }
+            _ if is_inherited => return None,
+            Kind::Integer => member("integers"),
+            Kind::Name => member("names"),
+            Kind::Location => member("locations"),
+            Kind::Static => member("static functions"),
+            Kind::Map(key, image) => {
+                let [key, image] = [key, image].map(|sort| self.pattern(&grammar.variable(*sort)));
+                format!("{}\\{{{key} \\mapsto {image}\\}}", member("finite maps "))
+            }
+        };
+        let label = self.caption(grammar.name(sort)).map(|text| format!("({})", prose(text)));
+        Some(row(&label.unwrap_or_default(), &self.formula(&letters.join(", ")), &body))
+    }
+
+    /// The first words of the comment after a declaration: `terms`, for `t ::= x | t t  # terms`.
+    fn caption(&self, letter: Name) -> Option<&str> {
+        let files = std::iter::successors(Some(self.definition), |file| file.base.as_deref());
+        files.flat_map(|file| file.place.source.text().lines()).find_map(|line| {
+            let (declaration, comment) = line.split_once(" # ")?;
+            let (letters, productions) = declaration.split_once("::=")?;
+            let caption = comment.split([';', ':', ',']).next()?.trim();
+            let is_addition = productions.trim_start().starts_with(['…', '.']);
+            let is_own = letters.split(',').next()?.trim() == letter.to_string();
+            (is_own && !is_addition && (1..=24).contains(&caption.chars().count()))
+                .then_some(caption)
+        })
+    }
+
+    /// Productions with `…` for the inherited ones, if all of those stay. None, if none changes.
+    fn alternatives(
+        &self,
+        all: &[Pattern],
+        inherited: &[Pattern],
+        sort: Option<Sort>,
+    ) -> Option<String> {
+        let added = all.strip_prefix(inherited).filter(|_| !inherited.is_empty());
+        let production = |production: &Pattern| {
+            let mut frames = self.definition.frames.iter().filter(|it| Some(it.layer) == sort);
+            let frame = frames.find(|frame| frame.shape.is_like(production));
+            let delimiter = frame.filter(|frame| !frame.shape.children().contains(&frame.closure));
+            let remark = delimiter.map(|frame| {
+                aside(&format!("({}{})", words("delimited by "), self.pattern(&frame.closure)))
+            });
+            self.pattern(production) + &remark.unwrap_or_default()
+        };
+        let ellipsis = added.map(|_| "\\ldots".to_owned());
+        let shown: Vec<String> =
+            ellipsis.into_iter().chain(added.unwrap_or(all).iter().map(production)).collect();
+        (all != inherited).then(|| shown.join("\n\\allowbreak\\mid "))
+    }
+
+    fn sugar(&self) -> String {
+        let Definition { sugar, route, .. } = self.definition;
+        let inherited = self.base.map_or(&[][..], |base| &base.sugar);
+        (sugar.iter().filter(|_| route.is_none()))
+            .filter(|new| {
+                !inherited.iter().any(|old| old.short == new.short && old.long == new.long)
+            })
+            .map(|new| {
+                row("", &self.pattern(&new.short), &format!("\\equiv {}", self.pattern(&new.long)))
+            })
+            .collect()
+    }
+
+    fn functions(&self) -> String {
+        let mut rows = String::new();
+        for function in &self.definition.functions {
+            let call = |arguments: &[Pattern]| Pattern::Node(function.form(), arguments.to_vec());
+            let cases: Vec<&Rule> =
+                function.cases.iter().filter(|it| self.is_shown(&it.place)).collect();
+            if cases.is_empty() {
+                continue;
+            }
+            rows += GAP;
+            for case in &cases {
+                rows += &self.rule(&Rule { left: vec![call(&case.left)], ..(*case).clone() }, "=");
+            }
+            if cases.len() < function.cases.len() {
+                let rest = format!("= {}", words("as before, in all other cases"));
+                rows += &row("", &self.pattern(&call(function.signature.children())), &rest);
+            }
+        }
+        rows
+    }
+
+    /// A blank line in the file is a gap in the figure.
+    fn rules(&self, rules: &[Rule], arrow: &str) -> String {
+        let write = |rule: &Rule| {
+            let before = rule.place.source.text().get(..rule.place.span.start as usize);
+            let is_apart = before.is_some_and(|text| text.trim_end_matches(' ').ends_with("\n\n"));
+            let is_contraction = arrow == FileKind::Calculus.arrow();
+            let rule = if is_contraction { &self.in_full(rule) } else { rule };
+            format!("{}{}", if is_apart { GAP } else { "" }, self.rule(rule, arrow))
+        };
+        rules.iter().filter(|rule| self.is_shown(&rule.place)).map(write).collect()
+    }
+
+    /// A rule with every context. Those that it does not mention get letters that it does not use.
+    fn in_full(&self, rule: &Rule) -> Rule {
+        let is_used = |name| rule.patterns().flat_map(Pattern::variables).any(|it| it.name == name);
+        self.definition.in_full(rule).map(|pattern| match pattern.as_variable() {
+            Some(Variable { sort, .. }) if *pattern == self.definition.unmentioned(sort) => {
+                let mut name = self.definition.grammar.name(sort);
+                while is_used(name) {
+                    name = Name::new(&format!("{name}′"));
+                }
+                Pattern::Variable(Variable { name, sort })
+            }
+            _ => pattern.clone(),
+        })
+    }
+
+    fn rule(&self, rule: &Rule, arrow: &str) -> String {
+        let label =
+            if rule.name.is_empty() { String::new() } else { format!("({})", name(&rule.name)) };
+        let arrow = super::characters::operator(arrow.chars().next().unwrap_or_default());
+        let rest = format!("{} {}", arrow.unwrap_or_default(), self.side(&rule.right));
+        row(&label, &self.side(&rule.left), &(rest + &self.conditions(rule)))
+    }
+
+    fn conditions(&self, rule: &Rule) -> String {
+        let condition = |condition: &Condition| match condition.relation {
+            Relation::Fresh => self.pattern(&condition.left) + &words(" is fresh"),
+            _ => self.formula(&self.definition.show_condition(condition)),
+        };
+        let all: Vec<String> = rule.conditions.iter().map(condition).collect();
+        let mut text = String::new();
+        if !all.is_empty() {
+            text += &aside(&(words("if ") + &all.join(",\n\\ ")));
+        }
+        if rule.is_fallback {
+            text += &aside(&words("(otherwise)"));
+        }
+        text
+    }
+
+    /// Sentences about how a program starts.
+    fn starts(&self) -> impl Iterator<Item = String> {
+        let Definition { kind, starts, predefined, state, .. } = self.definition;
+        let has_new_registers = self.base.is_some_and(|base| {
+            base.state != *state || !base.registers().eq(self.definition.registers())
+        });
+        let starts = starts.iter().filter(move |it| has_new_registers || self.is_shown(&it.place));
+        let starts = starts.map(move |start| {
+            let (verb, right) = match kind {
+                FileKind::Calculus => ("starts as", self.definition.start_in_full().right),
+                FileKind::Machine => ("starts in the configuration", start.right.clone()),
+                FileKind::Translation => ("is translated as", start.right.clone()),
+            };
+            let lead =
+                if start.name.is_empty() { "A program" } else { "In a dynamic context, a term" };
+            let (program, right) = (self.side(&start.left), self.side(&right));
+            format!("{lead} ${program}$ {verb} ${right}{}$", self.conditions(start))
+        });
+        let defined = predefined.iter().filter_map(|(name, rule)| {
+            let body = &rule.as_ref().filter(|rule| self.is_shown(&rule.place))?.right;
+            Some(format!(
+                "In the result, ${}$ is ${}$",
+                self.formula(&name.to_string()),
+                self.side(body)
+            ))
+        });
+        starts.chain(defined)
+    }
+
+    /// A sentence about the rules that an extension drops.
+    fn removed(&self) -> Option<String> {
+        let names = |file: &Definition| -> Vec<String> {
+            file.equations.iter().chain(&file.rules).map(|rule| rule.name.clone()).collect()
+        };
+        let kept = names(self.definition);
+        let gone =
+            names(self.base?).into_iter().filter(|old| !old.is_empty() && !kept.contains(old));
+        let gone: Vec<String> = gone.map(|old| format!("({})", name(&old))).collect();
+        (!gone.is_empty()).then(|| format!("Removed: {}", gone.join(",\n")))
+    }
+}
