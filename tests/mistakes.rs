@@ -2,7 +2,7 @@
 //! command of its `# run:` line. Mutated catalog files must load or give a diagnostic.
 
 mod common;
-use proptest::prelude::*;
+use proptest::{prelude::*, sample::Index};
 use rhoj::check::Programs;
 use rhoj::engine::{Catalog, evaluate, open};
 use rhoj::rules::{FileKind, Stage, Translation, derive, read};
@@ -33,6 +33,34 @@ fn pieces(text: &str) -> Vec<String> {
         (a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()) || (*a == ' ' && *b == ' ')
     };
     characters.chunk_by(joins).map(String::from_iter).collect()
+}
+
+fn mutate(name: &str, edits: Vec<(u8, Index, Index)>) -> String {
+    let source = Catalog::source(name).unwrap();
+    let is_prose = |line: &&str| ["about", "cite", "#"].iter().any(|word| line.starts_with(word));
+    let mut pieces = pieces(
+        &source.text().lines().filter(|line| !is_prose(line)).collect::<Vec<_>>().join("\n"),
+    );
+    let is_letter =
+        |at: &usize| pieces[*at].len() < 3 && pieces[*at].starts_with(char::is_alphabetic);
+    let letters: Vec<usize> = (0..pieces.len()).filter(is_letter).collect();
+    for (kind, first, second) in edits {
+        let (here, there) = (first.index(pieces.len()), second.index(pieces.len()));
+        match kind % 6 {
+            0 => pieces[here].clear(),
+            1 => {
+                let copy = pieces[there].clone();
+                pieces[here] += &copy;
+            }
+            2 => pieces.swap(here, there),
+            3 => {
+                pieces[here..].iter_mut().take_while(|piece| *piece != "\n").for_each(String::clear)
+            }
+            // One variable for another, which often leaves the file readable.
+            _ => pieces[*first.get(&letters)] = pieces[*second.get(&letters)].clone(),
+        }
+    }
+    pieces.concat()
 }
 
 /// Uses a definition in every way that a command would.
@@ -68,31 +96,19 @@ fn exercise(definition: rhoj::rules::Definition) {
     }
 }
 
+fn mutants() -> u32 {
+    std::env::var("RHOJ_MUTANTS").map_or(600, |count| count.parse().unwrap())
+}
+
 proptest! {
-    #![proptest_config(common::seeded(std::env::var("RHOJ_MUTANTS").map_or(600, |n| n.parse().unwrap())))]
+    #![proptest_config(common::seeded(mutants()))]
 
     #[test]
     fn a_mutated_catalog_file_gives_a_definition_or_a_diagnostic(
         name in proptest::sample::select(Catalog::names()),
-        edits in proptest::collection::vec((0..6u8, any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..3),
+        edits in proptest::collection::vec(any::<(u8, Index, Index)>(), 1..3),
     ) {
-        let source = Catalog::source(name).unwrap();
-        let lines = source.text().lines().filter(|line| !["about", "cite", "#"].iter().any(|word| line.starts_with(word)));
-        let mut pieces = pieces(&lines.collect::<Vec<_>>().join("\n"));
-        for (kind, here, there) in edits {
-            let (here, there) = (here.index(pieces.len()), there.index(pieces.len()));
-            let letters: Vec<usize> = (0..pieces.len()).filter(|at| pieces[*at].len() < 3 && pieces[*at].starts_with(char::is_alphabetic)).collect();
-            match kind {
-                0 => pieces[here].clear(),
-                1 => pieces.insert(here, pieces[there].clone()),
-                2 => pieces.swap(here, there),
-                3 => pieces[here..].iter_mut().take_while(|piece| *piece != "\n").for_each(String::clear),
-                // One variable for another, which often leaves the file readable.
-                _ if !letters.is_empty() => pieces[letters[here % letters.len()]] = pieces[letters[there % letters.len()]].clone(),
-                _ => {}
-            }
-        }
-        match read(Source::new("mutant", &pieces.concat()).unwrap(), &Catalog) {
+        match read(Source::new("mutant", &mutate(name, edits)).unwrap(), &Catalog) {
             Ok(definition) => exercise(definition),
             Err(error) => prop_assert!(error.position().is_some(), "{error}"),
         }

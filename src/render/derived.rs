@@ -1,21 +1,31 @@
 //! A derived machine as a rule file that stands on its own.
 
 use super::text::pad;
-use crate::rules::{Definition, Derivation, Rule, looks_like_metavariable};
+use crate::engine::Catalog;
+use crate::rules::{Definition, Derivation, Rule, looks_like_metavariable, read};
 use crate::syntax::{
     Associativity, Form, Grammar, Kind, Layout, Name, Notation, Notations, Part, Pattern, Sort,
-    print,
+    Source, print,
 };
 use unicode_width::UnicodeWidthStr;
 
-pub fn machine_file(derivation: &Derivation, layout: Layout) -> String {
-    let machine = &*derivation.machine;
+/// It has the narrowed grammar, unless that lacks something that the reader asks for.
+pub fn machine_file(Derivation { machine, grammar, .. }: &Derivation, layout: Layout) -> String {
+    let loads = |text: &String| {
+        Source::new("derived", text).and_then(|source| read(source, &Catalog)).is_ok()
+    };
+    Some(write(machine, grammar, layout))
+        .filter(loads)
+        .unwrap_or_else(|| write(machine, &machine.grammar, layout))
+}
+
+fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> String {
     let mut writer = Writer { machine, layout, text: String::new(), declared: Vec::new() };
     let name = &machine.name;
     let name =
         if name.contains(char::is_whitespace) { format!("\"{name}\"") } else { name.clone() };
     writer.text = layout.spell(&format!("machine {name}\nabout {}\n", machine.about));
-    writer.syntax(&derivation.grammar);
+    writer.syntax(grammar);
     let configurations = writer.productions(&machine.configurations);
     writer.paragraphs(
         "configurations",

@@ -3,9 +3,9 @@
 use super::compile::{Case, Code, Expression, Guard, Membership, Test, Tests};
 use super::{End, decide::Group};
 use crate::limits;
-use crate::rules::Relation;
+use crate::rules::{Definition, Relation};
 use crate::shared::deep;
-use crate::syntax::{Diagnostic, Form, Map, Pattern, Tree, View, substitute};
+use crate::syntax::{Diagnostic, Form, Map, Pattern, Place, Tree, View, substitute};
 
 /// Why a case gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,22 @@ pub enum Spender {
     Transition(usize),
 }
 
+impl Spender {
+    /// Its place, and what to call it.
+    pub fn describe(self, definition: &Definition) -> (&Place, &'static str) {
+        match self {
+            Self::Case(function, at) => {
+                (&definition.functions[function].cases[at].place, "this function")
+            }
+            Self::Equation(at) => (&definition.equations[at].place, "this equation"),
+            Self::Transition(at) => (&definition.rules[at].place, "this equation"),
+            Self::Start => {
+                (definition.start().map_or(&definition.place, |start| &start.place), "this start")
+            }
+        }
+    }
+}
+
 pub struct Executor<'a> {
     pub code: &'a Code,
     /// The registers of the state, and above them those of each call in progress.
@@ -48,7 +64,7 @@ pub struct Executor<'a> {
     /// The calls that each step may make, and those that this step has left.
     allowance: u64,
     calls: u64,
-    spender: Spender,
+    pub spender: Spender,
 }
 
 impl<'a> Executor<'a> {
@@ -106,14 +122,7 @@ impl<'a> Executor<'a> {
             return limits::overflow();
         }
         let limit = limits::counted(self.allowance, "call");
-        let (place, what) = match self.spender {
-            Spender::Case(function, at) => {
-                (&definition.functions[function].cases[at].place, "this function")
-            }
-            Spender::Equation(at) => (&definition.equations[at].place, "this equation"),
-            Spender::Transition(at) => (&definition.rules[at].place, "this equation"),
-            Spender::Start => (&definition.place, "this file"),
-        };
+        let (place, what) = self.spender.describe(definition);
         let error = place.error(format!("{what} passes the limit of {limit} in one step"));
         error.hint("it may not terminate: each recursive use should work on something smaller")
     }

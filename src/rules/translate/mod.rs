@@ -171,7 +171,14 @@ impl Translation {
         }
         let call = &executor.undefined;
         let culprit = call.children().iter().find(|part| part.sorts().contains(self.source.sort));
-        let note = format!("no equation applies to `{}`", definition.brief(&apart.restore(call)));
+        let brief = |tree: &Tree| definition.brief(&apart.restore(tree));
+        let note = match (call.form(), call.children()) {
+            (Form::STATIC_APPLY, [_, argument]) => {
+                let (place, _) = executor.spender.describe(definition);
+                format!("after {place}, a static function cannot take `{}`", brief(argument))
+            }
+            _ => format!("no equation applies to `{}`", brief(call)),
+        };
         Refusal::Uncovered(culprit.map(|part| apart.restore(part)), error.note(note))
     }
 }
