@@ -6,28 +6,11 @@ use rhoj::engine::Catalog;
 use rhoj::rules::{Definition, FileKind, Rule, Stage, derive};
 use rhoj::syntax::{Form, Name, Pattern, Variable};
 
-const CELLS: &str = "calculus cells extends rhoj-arith
-syntax
-  l : location
-  σ : l ↦ v
-  t ::= … | ref t | !t | t := t {right 2}
-  c ::= … | ref c | !c | c := c
-  v ::= … | l
-contexts  C ::= … | ref C | !C | c := C | C := v
-state     σ = ∅
-equations
-  (ref t)[s]    = ref t[s]
-  (!t)[s]       = !t[s]
-  (t0 := t1)[s] = t0[s] := t1[s]
-rules
-  (Ref)  ref v, σ   →  l, σ{l ↦ v}  where l fresh
-  (Get)  !l, σ      →  σ{l}, σ
-  (Set)  l := v, σ  →  v, σ{l ↦ v}
-";
+const CELLS: &str = "examples/calculi/cells.calc";
 
 fn eval(engine: &str, program: &str) -> String {
     let arguments = ["eval", "--with", engine, "--format", "json", "-e", program];
-    answer(&with_files(&[("cells.calc", CELLS)], &arguments).json())
+    answer(&rhoj(&arguments).json())
 }
 
 #[test]
@@ -52,7 +35,7 @@ fn each_extension_does_what_it_says() {
         ("rhoj-pushy", jump, "10"),
         ("rhoj-abortive", "succ ((λx. (λj. x) J) 5)", "5"),
         ("rhoj-abortive", jump, "7"),
-        ("cells.calc", "let a = ref 1 in let b = ref 10 in let _ = a := !a + !b in !a * !b", "110"),
+        (CELLS, "let a = ref 1 in let b = ref 10 in let _ = a := !a + !b in !a * !b", "110"),
     ];
     for (engine, program, expected) in cases {
         assert_eq!(eval(engine, program), expected, "{engine}: {program}");
@@ -142,11 +125,13 @@ fn the_machine_before_compression() {
 #[test]
 fn each_printed_machine_agrees_with_its_calculus() {
     let is_calculus = |name: &&str| Catalog::definition(name).unwrap().kind == FileKind::Calculus;
-    for name in Catalog::names().into_iter().filter(is_calculus).chain(["cells.calc"]) {
+    let examples = common::files("examples/calculi", "calc");
+    for name in
+        Catalog::names().into_iter().filter(is_calculus).chain(examples.iter().map(String::as_str))
+    {
         for options in [&[][..], &["--uncompressed", "--ascii", "--width", "50"]] {
-            let machine =
-                with_files(&[("cells.calc", CELLS)], &[&["derive", name], options].concat()).ok();
-            let files = [("cells.calc", CELLS), ("machine.calc", &machine)];
+            let machine = rhoj(&[&["derive", name], options].concat()).ok();
+            let files = [("machine.calc", &*machine)];
             let check = [
                 "check",
                 "--with",
@@ -222,5 +207,39 @@ fn deep_programs_and_contexts_are_safe() {
     let wide = format!("(λx. x){} 7", " (λx. x)".repeat(100_000));
     assert_eq!(piped(&["eval", "--with", "rhoj", "-"], wide).ok(), "7\n");
     let sum = "letrec f = λn. if n = 0 then 0 else 1 + !(ref (f (n - 1))) in f 100000";
-    assert_eq!(eval("cells.calc", sum), "100000");
+    assert_eq!(eval(CELLS, sum), "100000");
+}
+
+#[test]
+fn an_equation_can_complete_a_redex_further_out() {
+    let file = "calculus bubble extends rhoj
+syntax
+  t ::= … | raise t | try t
+  c ::= … | raise c | try c
+contexts  C ::= … | C[raise □] | C[try □]
+equations
+  (raise t)[s] = raise t[s]
+  (try t)[s]   = try t[s]
+rules
+  (Bubble)  c (raise v)    →  raise v
+  (Catch)   try (raise v)  →  v
+";
+    let arguments = ["eval", "--with", "bubble.calc", "-e", "succ (try (succ (raise 1)))"];
+    assert_eq!(with_files(&[("bubble.calc", file)], &arguments).ok(), "2\n");
+}
+
+#[test]
+fn check_names_the_forms_that_one_side_lacks() {
+    let run = rhoj(&[
+        "check",
+        "--with",
+        "lambda-v",
+        "--against",
+        "secd",
+        "--size",
+        "3",
+        "--format",
+        "json",
+    ]);
+    assert_eq!(run.json()["left_out"], serde_json::json!(["J"]));
 }

@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         (None, None) => left
             .derived()
             .unwrap_or_else(|| load::engine("machine"))
-            .map_err(|error| error.hint("or name another engine with --against"))?,
+            .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?,
     };
     let pair = Pair::new([&*left, &*right], via.as_ref(), arguments.fuel);
 

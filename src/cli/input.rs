@@ -1,6 +1,7 @@
 //! Programs and other text, from files, standard input and arguments.
 
 use rhoj::limits;
+use rhoj::rules::Header;
 use rhoj::syntax::{Diagnostic, Language, Result, Scope, Source, Tree};
 use std::fs::File;
 use std::io::{self, Read};
@@ -66,6 +67,10 @@ pub fn program_file(path: &Path) -> Result<Source> {
             error
         }
     })?;
+    if path.extension().is_some_and(|end| end == "calc") && Header::read(&program).is_ok() {
+        let error = Diagnostic::new(format!("{} is a rule file, not a program", program.name()));
+        return Err(error.hint("give it after --with, --against or --via"));
+    }
     with_includes(program, path, 0)
 }
 

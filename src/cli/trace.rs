@@ -2,7 +2,7 @@
 
 use super::output::{Exit, Failure, LayoutArguments, Output};
 use super::{input, load, progress::Progress};
-use rhoj::engine::{About, Builtin, Engine, Evaluation, Method};
+use rhoj::engine::{About, Engine, Evaluation};
 use rhoj::limits;
 use rhoj::render::latex::{Latex, Wrapping};
 use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions};
@@ -92,28 +92,18 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Ex
         contexts: arguments.contexts,
         inline: arguments.inline,
     };
-    // `reduce` rebuilds its contexts at every step, and a page would have to find their sharing
-    // again. `refocus` takes the same steps and keeps it.
-    let is_rebuilt = arguments.format == Format::Html && arguments.with == Method::Reduce.name();
-    let refocus = Builtin::new(Method::Refocus);
-    let runner = if is_rebuilt { &refocus } else { engine };
-    let mut trace = Trace::new(runner, &program, arguments.fuel, selection)?;
+    let mut trace = Trace::new(engine, &program, arguments.fuel, selection)?;
     let mut format: Box<dyn TraceFormat> = match arguments.format {
         Format::Text => Box::new(Text::new(about, options)),
         Format::Json => Box::new(json::Lines::new(engine, options)),
         Format::Latex => Box::new(Latex::new(engine, options, wrapping)),
         Format::Html => {
-            trace = trace.without_closures();
+            trace = trace.without_closures(&program);
             Box::new(Page::new(engine, &source, options)?)
         }
     };
-    let evaluation = stream(
-        trace,
-        &mut *format,
-        &Progress::steps(runner.about(), arguments.fuel),
-        output,
-        || false,
-    )?;
+    let evaluation =
+        stream(trace, &mut *format, &Progress::steps(about, arguments.fuel), output, || false)?;
     Ok(evaluation.map_or(Exit::Success, |end| output.conclude(engine, &end, options.layout)))
 }
 

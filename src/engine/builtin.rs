@@ -115,6 +115,13 @@ impl Engine for Builtin {
         }
     }
 
+    fn refocused(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        match self.method {
+            Method::Reduce => Some(Box::new(Reducer::new(shared_term(program), Method::Refocus))),
+            _ => self.stepper(program),
+        }
+    }
+
     fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
         let term = Term::from_tree(program);
         match self.method {

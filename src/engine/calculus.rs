@@ -54,14 +54,20 @@ impl Engine for CalculusEngine {
     }
 
     fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
-        Some(Box::new(Literal(self.calculus.start(program), &self.about)))
+        Some(Box::new(Steps(self.calculus.start(program), &self.about)))
+    }
+
+    fn refocused(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        let mut reduction = self.calculus.start(program);
+        reduction.is_refocused = self.derived.get_or_init(|| self.machine()).is_ok();
+        Some(Box::new(Steps(reduction, &self.about)))
     }
 
     fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
         match self.derived.get_or_init(|| self.machine()) {
             Ok(machine) => machine.run(program),
             Err(_) => {
-                let stepper = Literal(self.calculus.start(program), &self.about);
+                let stepper = Steps(self.calculus.start(program), &self.about);
                 Box::new(Stepwise::new(stepper, &self.about))
             }
         }
@@ -84,9 +90,9 @@ impl Engine for CalculusEngine {
     }
 }
 
-struct Literal<'a>(Reduction<'a>, &'a About);
+struct Steps<'a>(Reduction<'a>, &'a About);
 
-impl Stepper for Literal<'_> {
+impl Stepper for Steps<'_> {
     fn step(&mut self) -> std::result::Result<usize, Outcome> {
         self.0.step().map_err(Outcome::from)
     }

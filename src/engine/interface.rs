@@ -12,6 +12,11 @@ pub trait Engine: Send + Sync {
     /// Starts a run that shows each step. A tuned evaluator has none.
     fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>>;
 
+    /// A stepper that takes the same steps, at constant cost if the engine allows that.
+    fn refocused(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        self.stepper(program)
+    }
+
     /// Starts a run that shows only its end.
     fn run(&self, program: &Tree) -> Box<dyn Run + '_>;
 

@@ -4,7 +4,7 @@ use super::{failure, standalone, text::pad};
 use crate::check::{Comparison, Counterexample, Pair, Report, Shard, Side, Verdict};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
-use crate::syntax::{Layout, Tree, print};
+use crate::syntax::{Language, Layout, Tree, print};
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
@@ -15,11 +15,29 @@ fn fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<(&'a str, u64
 }
 
 fn never_fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<&'a str> {
-    fired(pair, report, side)
-        .into_iter()
-        .filter(|(_, uses)| *uses == 0)
-        .map(|(name, _)| name)
-        .collect()
+    let about = pair.abouts()[side];
+    // Nobody wrote the transitions that only a derived machine has.
+    let written = about
+        .rules
+        .iter()
+        .zip(&report.tally.fired[side])
+        .filter(|(rule, _)| rule.is_counted || !about.is_interpreted);
+    written.filter(|(_, uses)| **uses == 0).map(|(rule, _)| rule.name.as_str()).collect()
+}
+
+/// The forms that only one of two engines has, so that no program uses them.
+fn left_out(pair: &Pair) -> Vec<String> {
+    let [left, right] = pair.abouts().map(|about| &about.language);
+    let only = |own: &Language, other| {
+        let shared = own.shared_with(other).grammar.alternatives(own.sort);
+        let lost = own
+            .grammar
+            .alternatives(own.sort)
+            .into_iter()
+            .filter(|form| pair.via.is_none() && !shared.contains(form));
+        lost.map(|form| own.show(&form.to_tree())).collect::<Vec<_>>()
+    };
+    [only(left, right), only(right, left)].concat()
 }
 
 fn outcomes(report: &Report) -> [(&'static str, u64); 4] {
@@ -209,6 +227,9 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let Shard { index, count } = report.shard;
     let shard = (count > 1).then(|| format!("in shard {index} of {count}"));
     add("programs", sources.map(|(_, kind)| kind).chain(shard).collect());
+    if let forms @ [_, ..] = &left_out(pair)[..] {
+        add("left out", forms.to_vec());
+    }
     let words = [
         "with a value",
         "stuck",
@@ -274,7 +295,8 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "fuel": pair.fuel,
         "shard": format!("{}/{}", report.shard.index, report.shard.count),
         "sources": {"given": given, "enumerated": enumerated, "random": random},
-        "outcomes": counts(&outcomes(report)),
+        "left_out": left_out(pair),
+    "outcomes": counts(&outcomes(report)),
         "rules": counts(&fired(pair, report, 0)),
         "against_rules": counts(&fired(pair, report, 1)),
         "never_fired": {"with": never_fired(pair, report, 0), "against": never_fired(pair, report, 1)},

@@ -224,7 +224,16 @@ impl Writer<'_> {
         });
         let names = [
             ("shared", list(machine.shared.iter().map(|(_, first)| first))),
-            ("predefined", list(machine.predefined.iter().map(|(name, _)| name))),
+            (
+                "predefined",
+                list(
+                    machine
+                        .predefined
+                        .iter()
+                        .map(|(name, _)| name.to_string())
+                        .chain(machine.is_open.then(|| "…".to_owned())),
+                ),
+            ),
             ("reserved", list(&machine.reserved)),
         ];
         let lines = sugar.chain(names).chain(start).filter(|(_, text)| !text.is_empty());

@@ -115,9 +115,11 @@ impl<'a> Trace<'a> {
         })
     }
 
-    /// Leaves out [`Step::closure`], which costs the depth of the contexts at every step.
-    pub fn without_closures(self) -> Self {
-        Self { builds_closures: false, ..self }
+    /// Starts again without [`Step::closure`] and without plugging, which each cost the depth of the
+    /// contexts at every step.
+    pub fn without_closures(self, program: &Tree) -> Self {
+        let stepper = self.engine.refocused(program).unwrap_or(self.stepper);
+        Self { builds_closures: false, stepper, ..self }
     }
 
     /// Goes one step on. Nothing follows [`Event::End`].

@@ -54,6 +54,8 @@ pub struct Definition {
     pub shared: Vec<(Sort, Name)>,
     /// Variables that are bound at the start. A translation may give one a definition.
     pub predefined: Vec<(Name, Option<Rule>)>,
+    /// Whether a program may use any variable without binding it.
+    pub is_open: bool,
     pub reserved: Vec<Name>,
     /// How a program starts. A translation may have a second way, named `dynamic`.
     pub starts: Vec<Rule>,
@@ -323,6 +325,7 @@ impl Definition {
             sort,
             sugar: self.sugar.clone(),
             predefined: self.predefined.iter().map(|(name, _)| *name).collect(),
+            is_open: self.is_open,
             reserved: self.reserved.clone(),
         }
     }

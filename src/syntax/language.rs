@@ -40,6 +40,8 @@ pub struct Language {
     pub sugar: Vec<Sugar>,
     /// Variables that are bound at the start.
     pub predefined: Vec<Name>,
+    /// Whether any other variable is too.
+    pub is_open: bool,
     /// Keywords of related languages, which cannot be names here.
     pub reserved: Vec<Name>,
 }
@@ -66,7 +68,7 @@ impl Language {
         drop(tokens);
         let given = if let Scope::Closed(names) = scope { names } else { &[] };
         let bound = self.predefined.iter().chain(given).map(|name| (*name, 1)).collect();
-        let is_open = matches!(scope, Scope::Open);
+        let is_open = self.is_open || matches!(scope, Scope::Open);
         let sorts = self.grammar.reachable(self.sort).into_iter().collect();
         let mut reader = Reader { language: self, sorts, source, bound, is_open, visit };
         let (tree, plain) = reader.term(&phrase, false)?;
@@ -125,7 +127,7 @@ impl Language {
                 .notations
                 .free_variables(program)
                 .iter()
-                .all(|name| self.predefined.contains(name))
+                .all(|name| self.is_open || self.predefined.contains(name))
     }
 
     /// The number of nodes in a program without sugar. The name after a λ is not a node.
@@ -167,7 +169,8 @@ impl Language {
                 .subpatterns()
                 .all(|part| self.grammar.heads(part).iter().any(|form| forms.contains(form)))
         });
-        shared.predefined.retain(|name| other.predefined.contains(name));
+        shared.predefined.retain(|name| other.is_open || other.predefined.contains(name));
+        shared.is_open &= other.is_open;
         shared
     }
 }
@@ -223,10 +226,29 @@ impl Reader<'_> {
             })
         };
         names().for_each(|name| *self.bound.entry(name).or_default() += 1);
-        let child =
-            self.term(&children[at], notation.is_some_and(|notation| notation.is_binder(at)))?;
+        let child = self
+            .term(&children[at], notation.is_some_and(|notation| notation.is_binder(at)))
+            .map_err(|error| self.blame_production(error, form, at, &children[at]))?;
         names().for_each(|name| *self.bound.entry(name).or_default() -= 1);
         Ok(child)
+    }
+
+    /// An unbound name in a place that holds only names may be a binder that the rule file forgot.
+    fn blame_production(
+        &self,
+        error: Diagnostic,
+        form: Form,
+        at: usize,
+        child: &Phrase,
+    ) -> Diagnostic {
+        let Language { grammar, notations, .. } = self.language;
+        let mut productions = grammar.sorts().flat_map(|sort| grammar.productions(sort));
+        let is_name =
+            |part: &Pattern| part.sort().is_some_and(|sort| *grammar.kind(sort) == Kind::Name);
+        match notations.get(form).filter(|notation| matches!(child.shape, Shape::Word(_)) && !notation.is_binder(at)) {
+  Some(notation) if productions.any(|production| production.form() == Some(form) && is_name(&production.children()[at])) =>
+    error.hint(format!("if `{notation}` binds it, its production needs an attribute like `{{binds x in t}}`")),
+  _ => error, }
     }
 
     fn check_name(&self, name: Name, span: Span, is_binder: bool) -> Result<()> {
@@ -249,11 +271,13 @@ impl Reader<'_> {
             .filter(|token| token.stem().starts_with(|c: char| c.is_ascii_alphabetic()));
         let error =
             self.source.error(span, format!("unbound variable `{word}`")).label("not bound here");
-        Err(error.suggest(
-            word,
-            in_scope.chain(keywords),
-            &format!("bind it with `λ{word}. …` or `let {word} = … in …`"),
-        ))
+        let hint =
+            match language.notations.get(Form::LET).filter(|notation| notation.is_binder(0)) {
+                Some(_) => format!("bind it with `λ{word}. …` or `let {word} = … in …`"),
+                None => "bind it; or allow free variables, with `predefined …` in the rule file"
+                    .to_owned(),
+            };
+        Err(error.suggest(word, in_scope.chain(keywords), &hint))
     }
 
     fn foreign(&self, span: Span) -> Diagnostic {

@@ -98,7 +98,12 @@ impl<'a> Parser<'a> {
             }
             if left_level == first.level && left_level < self.notations.slot_level(first, 0) {
                 let title = format!("`{}` does not associate", self.source.slice(self.here()));
-                return Err(self.source.error(self.here(), title).hint("add parentheses"));
+                let note = format!("it has level {}, as the operator before it has", first.level);
+                return Err(self
+                    .source
+                    .error(self.here(), title)
+                    .note(note)
+                    .hint("add parentheses"));
             }
             (left, left_level) = self.complete(candidates, vec![left], start)?;
         }

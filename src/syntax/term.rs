@@ -116,6 +116,7 @@ impl Language {
                     long,
                 }],
                 predefined: vec![Name::SUCC],
+                is_open: false,
                 reserved: Vec::new(),
             }
         });

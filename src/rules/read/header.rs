@@ -52,6 +52,10 @@ impl Header {
                         source.error(words[at], format!("expected a name after `{}`", text(at)))
                     );
                 }
+                _ if text(at - 1).ends_with(',') || text(at) == "," => {
+                    let error = source.error(words[at], "a file extends only one other");
+                    return Err(error.hint("to combine two extensions, make one extend the other"));
+                }
                 _ => {
                     return Err(source
                         .error(words[at], format!("unexpected `{}`", text(at)))

@@ -214,6 +214,7 @@ impl<'a> Reader<'a> {
         self.each("predefined", Self::predefined)?;
         self.each("reserved", Self::reserved)?;
         self.grammar()?;
+        self.each("predefined", Self::apart_from_letters)?;
         self.each("remove", Self::remove)?;
         self.definition.grammar = Grammar::new(self.sorts.clone());
         self.each("sugar", Self::sugar)?;

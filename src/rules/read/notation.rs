@@ -92,9 +92,11 @@ impl<'a> Reader<'a> {
         if known.is_ok() || words.tokens.is_empty() {
             return known;
         }
-        if let Some(at) = words.find(",").next() { let error = words.part(at..=at).error("a comma needs brackets around it");
- return Err(error.hint("put `|` between productions, or write it like `(t, t)`")); }
- let mut draft = Draft::default();
+        if let Some(at) = words.find(",").next() {
+            let error = words.part(at..=at).error("a comma needs brackets around it");
+            return Err(error.hint("put `|` between productions, or write it like `(t, t)`"));
+        }
+        let mut draft = Draft::default();
         let groups: Vec<_> = words.groups().collect();
         for group in &groups {
             let part = words.part(group.clone());

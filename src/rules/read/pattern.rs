@@ -3,8 +3,10 @@
 use super::{Reader, layout::Words};
 use crate::rules::Types;
 use crate::syntax::{
-    Diagnostic, Form, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Variable, parse,
+    Diagnostic, Form, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Token, Variable, parse,
 };
+
+const BRACES: &str = "write `σ{l}` and `σ{l ↦ v}` for a map, or `t{x ↦ v}` for a substitution";
 
 /// A metavariable without its number, primes and subscript: `t` for `t1′` and `t_body`.
 pub fn stem(word: &str) -> &str {
@@ -73,10 +75,20 @@ impl<'a> Reader<'a> {
             return Err(error.suggest(
                 word.text(),
                 known,
-                "declare it under `syntax` or `functions`",
+                if self.definition.route.is_some() {
+                    "a new variable needs a letter too, as in `x, k : name`"
+                } else {
+                    "declare it under `syntax` or `functions`"
+                },
             ));
         }
-        Ok(self.convert(&parse(words.source, words.tokens, words.end, notations)?))
+        let phrase = parse(words.source, words.tokens, words.end, notations);
+        phrase.map(|phrase| self.convert(&phrase)).map_err(|error| {
+            let is_update = |part: &[Token]| {
+                part[0].is("[") && ["↦", "/", ":="].iter().any(|sign| part[2].is(sign))
+            };
+            if words.tokens.windows(3).any(is_update) { error.hint(BRACES) } else { error }
+        })
     }
 
     fn convert(&self, phrase: &Phrase) -> Pattern {
@@ -163,6 +175,10 @@ impl<'a> Reader<'a> {
         }
         let children =
             children.iter().map(|child| self.calls(child, words)).collect::<Result<Vec<_>>>()?;
+        let kind = children.first().and_then(Pattern::sort).map(|sort| grammar.kind(sort));
+        if *form == Form::APPLY && matches!(kind, Some(Kind::Map(..))) {
+            return Err(words.error("a map cannot be applied").hint(BRACES));
+        }
         if !self.computes(*form) {
             return Ok(Pattern::Node(*form, children));
         }
@@ -193,7 +209,7 @@ impl<'a> Reader<'a> {
             (Form::STATIC_APPLY, ..) => {
                 (self.definition.route.as_ref().map(|route| route.target), "")
             }
-            _ => (None, "write `σ{l}` and `σ{l ↦ v}` for a map, or `t{x ↦ v}` for a substitution"),
+            _ => (None, BRACES),
         };
         let is_substitution = *form == Form::UPDATE && !matches!(map, Some((_, Kind::Map(..))));
         let call = Pattern::Call(

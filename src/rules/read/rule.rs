@@ -244,7 +244,16 @@ impl<'a> Reader<'a> {
                     )
                     .replace(", or `=`", ""),
                 )
-                .hint("indent a line further to go on with the entry above it")
+                .hint(
+                    if self.source.text()[entry.span().end as usize..]
+                        .trim_start()
+                        .starts_with("-->")
+                    {
+                        "`--` starts a comment"
+                    } else {
+                        "indent a line further to go on with the entry above it"
+                    },
+                )
         };
         let (mut rule, right) = at_any(
             sides,

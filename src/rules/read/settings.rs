@@ -29,6 +29,7 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
         configurations: Vec::new(),
         shared: Vec::new(),
         predefined: Vec::new(),
+        is_open: false,
         reserved: Vec::new(),
         starts: Vec::new(),
         functions: Vec::new(),
@@ -102,6 +103,7 @@ pub fn between(from: Arc<Definition>, to: Arc<Definition>, place: &Place) -> Res
         metavariables: source.1,
         sugar: source.2,
         predefined: from.predefined.clone(),
+        is_open: from.is_open,
         reserved: from.reserved.clone(),
         route: Some(Route { from, to, target: target.0 }),
         ..definition
@@ -121,11 +123,29 @@ impl<'a> Reader<'a> {
 
     pub(super) fn predefined(&mut self, entry: Words<'a>) -> Result<()> {
         let names = entry.find("=").next().map_or(entry, |at| entry.part(..at));
-        for (name, _) in self.names(names)? {
+        let is_open = names.has(names.tokens.len().saturating_sub(1), "…");
+        self.definition.is_open |= is_open;
+        let listed = names.part(..names.tokens.len().saturating_sub(2 * usize::from(is_open)));
+        for (name, _) in
+            if is_open && listed.tokens.is_empty() { Vec::new() } else { self.names(listed)? }
+        {
             self.definition.predefined.retain(|(old, _)| *old != name);
             self.definition.predefined.push((name, None));
         }
         Ok(())
+    }
+
+    /// In a pattern, such a name could be the variable itself or stand for any.
+    pub(super) fn apart_from_letters(&mut self, entry: Words<'a>) -> Result<()> {
+        let names = entry.find("=").next().unwrap_or(entry.tokens.len());
+        let is_letter =
+            |at: &usize| entry.tokens[*at].word().is_some_and(|word| self.sort_of(word).is_some());
+        (0..names).find(is_letter).map_or(Ok(()), |at| {
+            let name = entry.part(at..=at);
+            Err(name
+                .error(format!("`{}` is a non-terminal, and cannot be predefined too", name.text()))
+                .hint("choose another name, or write `predefined …` to allow any"))
+        })
     }
 
     /// `succ = λn. λk. k (succ n)`

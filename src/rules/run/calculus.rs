@@ -73,7 +73,7 @@ impl Calculus {
     pub fn start(&self, program: &Tree) -> Reduction<'_> {
         let mut executor = Executor::for_program(&self.code, self.language.import(program));
         let end = executor.start(&self.start).err();
-        Reduction { calculus: self, executor, contracted: None, end }
+        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end }
     }
 
     /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
@@ -82,6 +82,7 @@ impl Calculus {
             calculus: self,
             executor: Executor::new(&self.code, state),
             contracted: None,
+            is_refocused: false,
             end: None,
         }
         .contract()
@@ -103,6 +104,8 @@ pub struct Reduction<'a> {
     contracted: Option<Vec<Tree>>,
     /// The end of a program that could not start.
     end: Option<End>,
+    /// Whether decomposition goes on from the contractum. That is sound if refocusing applies.
+    pub is_refocused: bool,
 }
 
 /// A redex that decomposition has met, with what it contracts to.
@@ -128,7 +131,7 @@ impl Reduction<'_> {
     /// Takes one step, and gives the position of its rule.
     pub fn step(&mut self) -> Result<usize, End> {
         self.end.clone().map_or(Ok(()), Err)?;
-        while self.plug_one_frame() {}
+        while !self.is_refocused && self.plug_one_frame() {}
         self.contract()
     }
 
@@ -156,7 +159,7 @@ impl Reduction<'_> {
     fn decompose(&mut self) -> Result<Result<Found, End>, Stop> {
         let Calculus { values, equations, rules, enter, .. } = self.calculus;
         let definition = &**self.calculus.definition();
-        let (mut found, mut depth) = (None::<Found>, 0);
+        let (mut found, mut depth, mut is_rewritten) = (None::<Found>, 0, false);
         loop {
             if self.executor.stack[0].sorts().contains(*values) {
                 if !self.plug_one_frame() {
@@ -168,6 +171,7 @@ impl Reduction<'_> {
             }
             if let Some(equation) = self.executor.fire(equations)? {
                 self.executor.spend(Spender::Equation(equation))?;
+                is_rewritten = true;
                 continue;
             }
             for (rule, result, fresh) in self.executor.all(rules)? {
@@ -224,6 +228,10 @@ impl Reduction<'_> {
             }
             match ways.pop() {
                 Some((_, inside, _)) => (self.executor.stack, depth) = (inside, depth + 1),
+                // An equation may have completed a redex further out, such as `try raise v`.
+                None if found.is_none() && std::mem::take(&mut is_rewritten) => {
+                    while self.plug_one_frame() {}
+                }
                 None => return Ok(found.ok_or_else(|| End::Stuck(self.executor.stack.clone()))),
             }
         }

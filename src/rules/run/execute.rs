@@ -1,57 +1,11 @@
 //! Running compiled cases.
 
 use super::compile::{Case, Code, Expression, Guard, Membership, Test, Tests};
-use super::{End, decide::Group};
+use super::{End, Spender, Stop, decide::Group};
 use crate::limits;
-use crate::rules::{Definition, Relation};
+use crate::rules::Relation;
 use crate::shared::deep;
-use crate::syntax::{Diagnostic, Form, Map, Pattern, Place, Tree, View, substitute};
-
-/// Why a case gave no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    /// The left side does not match.
-    Mismatch,
-    /// The condition at this position is false.
-    Condition(u16),
-    /// [`Executor::undefined`] has no value.
-    Undefined,
-    Overflow,
-    /// The calls that one step may make are used up.
-    Calls,
-}
-
-impl Stop {
-    /// Whether another case may be tried.
-    pub fn is_failure(self) -> bool {
-        !matches!(self, Self::Overflow | Self::Calls)
-    }
-}
-
-/// What a call was last spent on, by its position in the definition.
-#[derive(Clone, Copy)]
-pub enum Spender {
-    Start,
-    Case(usize, usize),
-    Equation(usize),
-    Transition(usize),
-}
-
-impl Spender {
-    /// Its place, and what to call it.
-    pub fn describe(self, definition: &Definition) -> (&Place, &'static str) {
-        match self {
-            Self::Case(function, at) => {
-                (&definition.functions[function].cases[at].place, "this function")
-            }
-            Self::Equation(at) => (&definition.equations[at].place, "this equation"),
-            Self::Transition(at) => (&definition.rules[at].place, "this equation"),
-            Self::Start => {
-                (definition.start().map_or(&definition.place, |start| &start.place), "this start")
-            }
-        }
-    }
-}
+use crate::syntax::{Diagnostic, Form, Pattern, Tree};
 
 pub struct Executor<'a> {
     pub code: &'a Code,
@@ -262,7 +216,7 @@ impl<'a> Executor<'a> {
         })
     }
 
-    fn classify(&self, tree: Tree) -> Tree {
+    pub(super) fn classify(&self, tree: Tree) -> Tree {
         self.code.definition.grammar.classify(tree)
     }
 
@@ -386,58 +340,8 @@ impl<'a> Executor<'a> {
     }
 
     #[cold]
-    fn no_value(&mut self, form: Form, base: usize) -> Stop {
+    pub(super) fn no_value(&mut self, form: Form, base: usize) -> Stop {
         self.undefined = Tree::node(form, self.stack[base..].iter().cloned());
         Stop::Undefined
     }
-
-    /// Computes with the operands from `base` up.
-    fn builtin(&mut self, form: Form, base: usize) -> Result<Tree, Stop> {
-        let (definition, operands) = (&self.code.definition, &self.stack[base..]);
-        let result = match (form, operands.first().map(Tree::view), operands) {
-            (Form::LOOK_UP, Some(View::Map(map)), [_, key]) => match map.get(&key.key()) {
-                Some((_, image)) => return Ok(image.clone()),
-                None => None,
-            },
-            (Form::LOOK_UP, ..) => None,
-            (Form::UPDATE, view, [_, key, image]) => {
-                let entry = (key.clone(), image.clone());
-                Some(Tree::map(if let Some(View::Map(map)) = view {
-                    map.insert(key.key(), entry)
-                } else {
-                    Map::new().insert(key.key(), entry)
-                }))
-            }
-            (Form::SUBSTITUTION, _, [term, name, value]) => {
-                return Ok(substitute(
-                    &definition.notations,
-                    &definition.grammar,
-                    term,
-                    name,
-                    value,
-                ));
-            }
-            (_, Some(View::Integer(left)), [_, right]) => {
-                match right.as_integer().map(|right| arithmetic(form, left, right)) {
-                    Some(Err(Stop::Overflow)) => return Err(Stop::Overflow),
-                    result => result.and_then(Result::ok).map(Tree::integer),
-                }
-            }
-            _ => None,
-        };
-        result.map(|tree| self.classify(tree)).ok_or_else(|| self.no_value(form, base))
-    }
-}
-
-#[inline]
-pub fn arithmetic(operator: Form, left: i64, right: i64) -> Result<i64, Stop> {
-    let exact = match operator {
-        Form::ADD => left.checked_add(right),
-        Form::SUBTRACT => left.checked_sub(right),
-        Form::MULTIPLY => left.checked_mul(right),
-        _ if right == 0 => return Err(Stop::Undefined),
-        Form::DIVIDE => left.checked_div(right),
-        _ => Some(left.wrapping_rem(right)),
-    };
-    exact.ok_or(Stop::Overflow)
 }

@@ -44,6 +44,8 @@ struct Fit<'a> {
     /// How many of its forms the state has.
     matched: usize,
     misses: Vec<(&'a Pattern, &'a Tree)>,
+    /// The form of the node around the first miss.
+    parent: Option<Form>,
 }
 
 impl<'a> Fit<'a> {
@@ -55,6 +57,7 @@ impl<'a> Fit<'a> {
                     .iter()
                     .zip(tree.children())
                     .for_each(|(child, part)| self.compare(child, part));
+                self.parent = self.parent.or(self.misses.first().map(|_| *form));
             }
             _ if pattern.admits(tree) => {}
             _ => self.misses.push((pattern, tree)),
@@ -71,7 +74,9 @@ fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Ve
     };
     let mut rules: Vec<Rule> = rules.collect();
     let lefts = rules.iter().flat_map(|rule| &rule.left).flat_map(Pattern::subpatterns);
-    let forms: Vec<Form> = lefts.filter_map(Pattern::form).collect();
+    let nestings: Vec<_> = lefts
+        .flat_map(|node| node.children().iter().map(|child| (node.form(), child.form())))
+        .collect();
     rules.retain(is_related);
     let mut fits: Vec<(&Rule, Fit)> = rules.iter().map(|rule| (rule, Fit::default())).collect();
     for (rule, fit) in &mut fits {
@@ -85,11 +90,13 @@ fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Ve
     };
     fits.sort_by_key(|(_, fit)| distance(fit));
     let nearest = fits.first().map(|(_, fit)| distance(fit));
-    let misses = fits.first().into_iter().flat_map(|(_, fit)| &fit.misses);
-    let forgotten = misses
-        .filter(|(_, tree)| !forms.contains(&tree.form()))
-        .find_map(|(_, tree)| definition.notations.get(tree.form()));
-    let forgotten = forgotten.map(|notation| format!("no left side has the form `{notation}`"));
+    let forgotten = fits.first().and_then(|(_, fit)| {
+        let (_, tree) = fit.misses.first().filter(|(_, tree)| {
+            !tree.is_leaf() && !nestings.contains(&(fit.parent, Some(tree.form())))
+        })?;
+        let [inner, outer] = [tree.form(), fit.parent?].map(|form| definition.notations.get(form));
+        Some(format!("no left side has `{}` inside `{}`", inner?, outer?))
+    });
     let notes =
         fits.iter().take(CLOSEST).take_while(|(_, fit)| Some(distance(fit)) == nearest).map(
             |(rule, fit)| {
@@ -108,8 +115,24 @@ fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Ve
                 )
             },
         );
-    let notes: Vec<String> = forgotten.into_iter().chain(notes).collect();
+    let notes: Vec<String> =
+        replaced(definition, state).or(forgotten).into_iter().chain(notes).collect();
     if notes.is_empty() { vec!["no rule has a left side of this form".to_owned()] } else { notes }
+}
+
+/// An inherited rule that would match, if an extension had not used its name.
+fn replaced(definition: &Definition, state: &[Tree]) -> Option<String> {
+    let bases = std::iter::successors(definition.base.as_deref(), |base| base.base.as_deref());
+    bases.flat_map(|base| &base.rules).find_map(|old| {
+        let new = definition.rules.iter().find(|new| new.name == old.name)?;
+        let focus = state.first()?;
+        (old.left[0].admits(focus) && !new.left[0].admits(focus)).then(|| {
+            format!(
+                "{} ({}) would match, but the one at {} replaces it",
+                old.name, old.place, new.place
+            )
+        })
+    })
 }
 
 fn failure(code: &Code, rule: &Rule, state: &[Tree]) -> String {

@@ -1,5 +1,6 @@
 //! One matcher for all rule files: rules compile to decision trees over a stack of registers.
 
+mod builtin;
 mod bytecode;
 mod calculus;
 mod compile;
@@ -7,12 +8,14 @@ mod decide;
 mod execute;
 mod explain;
 mod machine;
+mod stop;
 
 pub use calculus::{Calculus, Reduction};
 pub use compile::{Case, Code, Compiler};
-pub use execute::{Executor, Spender, Stop};
+pub use execute::Executor;
 pub use explain::Stuck;
 pub use machine::{Machine, Running};
+pub use stop::{Spender, Stop};
 
 use crate::syntax::{Diagnostic, Tree};
 

@@ -6,6 +6,29 @@ use super::{Definition, FileKind, Relation, Rule, Types};
 use crate::syntax::{Diagnostic, Form, Kind, Pattern, Place, Result, Sort};
 
 pub fn validate(definition: &Definition) -> Result<()> {
+    check(definition).map_err(|error| match redefined(definition) {
+        Some(sort) => error.hint(format!(
+            "{} replaces all of `{}`; to add to it, start with `… |`",
+            definition.name,
+            definition.grammar.name(sort)
+        )),
+        None => error,
+    })
+}
+
+/// A non-terminal that has lost all its inherited productions.
+fn redefined(definition: &Definition) -> Option<Sort> {
+    let (old, new) = (&definition.base.as_ref()?.grammar, &definition.grammar);
+    old.sorts().find(|sort| {
+        !old.productions(*sort).is_empty()
+            && !old
+                .productions(*sort)
+                .iter()
+                .any(|production| new.productions(*sort).contains(production))
+    })
+}
+
+fn check(definition: &Definition) -> Result<()> {
     let validator = Validator { definition, types: Types::new(&definition.grammar) };
     validator.is_complete()?;
     validator.functions()?;
@@ -102,6 +125,13 @@ impl Validator<'_> {
                 _ => break,
             }
         }
+        let members = part.sort().map_or(&[][..], |sort| self.types.alternatives(sort));
+        let strays = members
+            .iter()
+            .filter(|member| member.sort().is_none() && !self.types.fits(member, &wanted));
+        let stray = strays
+            .min_by_key(|member| self.types.meets(member, &wanted))
+            .map(|member| definition.show(member));
         let (name, [whole, part, wanted]) =
             (definition.grammar.name(sort), [pattern, part, &wanted].map(|p| definition.show(p)));
         let error = place.error(format!("`{whole}` is outside the grammar of `{name}`"));
@@ -110,6 +140,9 @@ impl Validator<'_> {
         } else {
             error.note(format!("`{part}` stands where `{wanted}` belongs"))
         };
+        let error = stray.into_iter().fold(error, |error, stray| {
+            error.note(format!("`{stray}` is a `{part}`, and no `{wanted}`"))
+        });
         Err(error.hint("change it, or add a production that holds it"))
     }
 
@@ -183,7 +216,7 @@ impl Validator<'_> {
     fn calls(&self, rule: &Rule) -> Result<()> {
         let Definition { grammar, functions, .. } = self.definition;
         for call in rule.patterns().flat_map(Pattern::subpatterns) {
-            let Pattern::Call(form, _, arguments) = call else { continue };
+            let Pattern::Call(form, result, arguments) = call else { continue };
             let first = arguments.first().and_then(Pattern::sort);
             let sorts = match (
                 functions.iter().find(|function| function.form() == *form),
@@ -202,6 +235,7 @@ impl Validator<'_> {
                         .error("the parameter of a static function must be a non-terminal")
                         .hint("write it like `λ̄m. m`"));
                 }
+                (_, Form::SUBSTITUTION, _) => vec![Some(*result), None, Some(*result)],
                 (_, Form::STATIC_LAMBDA, _) => {
                     vec![None, self.definition.route.as_ref().map(|route| route.target)]
                 }
@@ -255,7 +289,12 @@ impl Validator<'_> {
             .map(|sort| definition.grammar.variable(sort))
             .collect();
         for frame in &definition.frames {
-            self.within(&frame.fill(declared[0].clone()), sort, &frame.place)?;
+            self.within(&frame.fill(declared[0].clone()), sort, &frame.place).map_err(|error| {
+                error.note(format!(
+                    "the hole of a frame can hold any `{}`",
+                    definition.grammar.name(sort)
+                ))
+            })?;
         }
         let mut earlier = Vec::new();
         for (at, (_, rule)) in Definition::by_priority(&definition.equations)
@@ -263,7 +302,19 @@ impl Validator<'_> {
             .enumerate()
         {
             let full = definition.in_full(rule);
-            self.can_match(&full, &declared)?;
+            let is_context = |part: &Pattern| {
+                part.form() == Some(Form::INDEX)
+                    && part.children()[0]
+                        .sort()
+                        .is_some_and(|sort| definition.layers.contains(&sort))
+            };
+            self.can_match(&full, &declared).map_err(|error| match full.left[0].subpatterns().any(is_context) {
+   true => error.hint("a redex cannot hold a context; to reach past frames, add a layer with a `{delimiter …}`"), false => error })?;
+            if rule.left == rule.right && rule.left[0].form().is_some_and(Form::is_arithmetic) {
+                let error =
+                    rule.place.error(format!("{} rewrites its redex to itself", rule.title()));
+                return Err(error.hint("arithmetic goes in braces, as in `{n0 + n1}`"));
+            }
             if definition.values.is_some_and(|values| types.fits_sort(&full.left[0], values)) {
                 return Err(self.never_fires(
                     rule,

@@ -1,9 +1,10 @@
 //! Decision trees to instructions.
 
-use super::{ARGUMENTS, Bytecode, COMPONENTS, Instruction, Label, Legend, Register, Word};
+use super::scope::{Scope, tested_sorts};
+use super::{ARGUMENTS, Bytecode, COMPONENTS, Instruction, Label, Legend, Register};
 use crate::rules::run::compile::{Case, Code, Expression, Guard, Membership, Path, Test, Tests};
 use crate::rules::run::decide::{Decision, Group};
-use crate::syntax::{Form, Grammar, Pattern, Sort, Tree};
+use crate::syntax::{Form, Grammar, Pattern, Tree};
 
 /// The code of a machine, unless it needs more registers or sorts than there are. `targets` gives
 /// the mode that each transition leads to, and whether it is a step.
@@ -38,59 +39,6 @@ pub fn assemble(
             .decision(&group.0, Scope { roots, used: count, is_function, ..Scope::default() })?;
     }
     Some(assembler.finish())
-}
-
-/// The sorts that some case tests, and those that they depend on.
-fn tested_sorts<'a>(
-    groups: impl Iterator<Item = &'a Group>,
-    grammar: &Grammar,
-) -> Option<Vec<Sort>> {
-    let mut sorts = Vec::new();
-    for case in groups.flat_map(Group::cases) {
-        let guards = case.guards.iter().flat_map(|guard| match guard {
-            Guard::Match { tests, .. } => &tests[..],
-            _ => &[],
-        });
-        for (_, test) in case.tests.iter().chain(guards) {
-            if let Test::Sort(sort) = test
-                && !sorts.contains(sort)
-            {
-                let new: Vec<Sort> = grammar
-                    .reachable(*sort)
-                    .into_iter()
-                    .filter(|new| !sorts.contains(new))
-                    .collect();
-                sorts.extend(new);
-            }
-        }
-    }
-    (sorts.len() <= Word::SORTS).then_some(sorts)
-}
-
-/// What the registers hold at one point of the code.
-#[derive(Clone, Default)]
-struct Scope {
-    /// The register in which each path starts.
-    roots: Vec<Register>,
-    /// For a node and an even offset, the first of the two registers that hold those children.
-    unpacked: Vec<(Register, u8, Register)>,
-    forms: Vec<(Register, usize)>,
-    used: usize,
-    is_function: bool,
-}
-
-impl Scope {
-    /// The registers for two children of a node.
-    fn unpack(&mut self, node: Register, offset: u8) -> Option<Register> {
-        let to = self.take(2)?;
-        self.unpacked.push((node, offset, to));
-        Some(to)
-    }
-
-    fn take(&mut self, count: usize) -> Option<Register> {
-        self.used += count;
-        u8::try_from(self.used).ok().map(|_| (self.used - count) as Register)
-    }
 }
 
 struct Assembler<'a> {

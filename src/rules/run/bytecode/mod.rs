@@ -6,10 +6,11 @@
 
 mod assemble;
 mod heap;
+mod scope;
 
 pub use assemble::assemble;
 
-use super::execute::arithmetic;
+use super::builtin::arithmetic;
 use crate::limits;
 use crate::rules::Relation;
 use crate::syntax::{Form, Grammar, Tree};

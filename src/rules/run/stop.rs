@@ -1,0 +1,50 @@
+//! What can cut a case short.
+
+use crate::rules::Definition;
+use crate::syntax::Place;
+
+/// Why a case gave no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The left side does not match.
+    Mismatch,
+    /// The condition at this position is false.
+    Condition(u16),
+    /// [`Executor::undefined`](super::Executor::undefined) has no value.
+    Undefined,
+    Overflow,
+    /// The calls that one step may make are used up.
+    Calls,
+}
+
+impl Stop {
+    /// Whether another case may be tried.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Overflow | Self::Calls)
+    }
+}
+
+/// What a call was last spent on, by its position in the definition.
+#[derive(Clone, Copy)]
+pub enum Spender {
+    Start,
+    Case(usize, usize),
+    Equation(usize),
+    Transition(usize),
+}
+
+impl Spender {
+    /// Its place, and what to call it.
+    pub fn describe(self, definition: &Definition) -> (&Place, &'static str) {
+        match self {
+            Self::Case(function, at) => {
+                (&definition.functions[function].cases[at].place, "this function")
+            }
+            Self::Equation(at) => (&definition.equations[at].place, "this equation"),
+            Self::Transition(at) => (&definition.rules[at].place, "this equation"),
+            Self::Start => {
+                (definition.start().map_or(&definition.place, |start| &start.place), "this start")
+            }
+        }
+    }
+}
