@@ -2,7 +2,7 @@
 
 use super::{Observation, Programs, Summary, first};
 use crate::engine::{Engine, Outcome, evaluate};
-use crate::syntax::{Form, Name, Result, Tree, View};
+use crate::syntax::{Form, Frozen, Result, Tree};
 
 /// How many contexts a thread takes at a time.
 const BATCH: u64 = 64;
@@ -72,7 +72,7 @@ pub struct Search<'a> {
     pub fuel: u64,
     /// The literals that contexts use.
     pub literals: Vec<i64>,
-    terms: [Flat; 2],
+    terms: [Frozen; 2],
     contexts: Programs,
     size: Option<usize>,
 }
@@ -94,7 +94,14 @@ impl<'a> Search<'a> {
         if size.is_some() {
             contexts.total()?;
         }
-        Ok(Self { engine, fuel, literals, terms: terms.each_ref().map(Flat::new), contexts, size })
+        Ok(Self {
+            engine,
+            fuel,
+            literals,
+            terms: terms.each_ref().map(Frozen::new),
+            contexts,
+            size,
+        })
     }
 
     /// Searches in rounds. `round` is told the length of each, and gives its
@@ -132,7 +139,7 @@ impl<'a> Search<'a> {
     /// enough. Their cost is in steps and not in time, so that every run looks equally far.
     fn next_size(&self, size: usize, tried: &Tried) -> Option<usize> {
         let effort = EFFORT / if self.engine.about().is_interpreted { 4 } else { 1 };
-        let nodes = self.terms.iter().map(|term| term.0.len() as u64).sum::<u64>();
+        let nodes = self.terms.iter().map(|term| term.nodes() as u64).sum::<u64>();
         let cost = START + NODE * nodes + tried.steps / tried.contexts.max(1);
         let next = self.contexts.size_within(effort / cost).clamp(1, size + 1);
         Some(self.size.unwrap_or(next)).filter(|next| *next > size)
@@ -181,45 +188,9 @@ fn literals(terms: &[Tree]) -> Vec<i64> {
     literals
 }
 
-fn plug(context: &Tree, term: &Flat) -> Tree {
+fn plug(context: &Tree, term: &Frozen) -> Tree {
     match context.form() {
-        Form::HOLE => term.to_tree(),
+        Form::HOLE => term.thaw(),
         _ => context.map_parts(|part| plug(part, term)),
-    }
-}
-
-/// A term that threads can share, as they cannot share a tree: its nodes, parents first.
-struct Flat(Vec<Top>);
-
-enum Top {
-    Integer(i64),
-    Name(Name),
-    /// A form, and its number of children.
-    Node(Form, usize),
-}
-
-impl Flat {
-    fn new(term: &Tree) -> Self {
-        let top = |tree: &Tree| match tree.view() {
-            View::Integer(n) => Top::Integer(n),
-            View::Name(name) => Top::Name(name),
-            _ => Top::Node(tree.form(), tree.children().len()),
-        };
-        Self(term.subtrees().map(top).collect())
-    }
-
-    fn to_tree(&self) -> Tree {
-        let mut built = Vec::new();
-        for top in self.0.iter().rev() {
-            let tree = match *top {
-                Top::Integer(n) => Tree::integer(n),
-                Top::Name(name) => Tree::name(name),
-                Top::Node(form, count) => {
-                    Tree::node(form, built.drain(built.len() - count..).rev())
-                }
-            };
-            built.push(tree);
-        }
-        built.pop().unwrap_or_default()
     }
 }

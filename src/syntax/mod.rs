@@ -5,6 +5,7 @@
 
 mod diagnostic;
 mod form;
+mod frozen;
 mod grammar;
 mod interner;
 mod language;
@@ -22,6 +23,7 @@ mod tree;
 
 pub use diagnostic::{Diagnostic, Result, nearest};
 pub use form::Form;
+pub use frozen::Frozen;
 pub use grammar::{Grammar, Kind, Sort, Sorts};
 pub use language::{Language, Scope, Sugar};
 pub use lexer::{Token, TokenKind, tokens};

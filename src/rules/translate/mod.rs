@@ -4,14 +4,13 @@
 //! that an equation introduces. Nothing can then be captured, wherever the equations move it. At
 //! the end, [`rename`] gives every binder a readable name again.
 
-mod frozen;
 mod rename;
 
 use super::run::{Case, Code, Compiler, Executor, Stop};
 use super::{Definition, End, Route, Rule};
 use crate::limits;
-use crate::syntax::{Diagnostic, Form, Language, Name, Result, Scope, Source, Tree};
-use frozen::Frozen;
+use crate::syntax::{Diagnostic, Form, Frozen, Language, Name, Result, Scope, Source, Tree};
+
 use rename::Apart;
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! A tree that threads can share.
 
-use crate::syntax::{Form, Name, Tree, View};
+use super::{Form, Name, Tree, View};
 
 enum Piece {
     Integer(i64),
@@ -19,6 +19,10 @@ impl Frozen {
             _ => Piece::Node(tree.form(), tree.children().len()),
         };
         Self(program.subtrees().map(piece).collect())
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.0.len()
     }
 
     pub fn thaw(&self) -> Tree {
