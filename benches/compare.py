@@ -127,7 +127,9 @@ COMPARISONS = {
     "rules-check": Comparison(
         "`check`", "PLT Redex", [check(11, 8, "--with=rhoj", "--against=stackless")], least=20
     ),
-    "load": Comparison("Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control"]]),
+    "load": Comparison(
+        "Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control-prompt"]]
+    ),
     "scaling": Comparison(
         "Time", "Tenfold", [tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE], most=15
     ),
