@@ -51,6 +51,8 @@ pub mod shared;
 #[doc(hidden)]
 pub mod syntax;
 
+mod collector;
+
 #[doc(inline)]
 pub use {
     shared::Shared,

@@ -1,11 +1,9 @@
-//! Immutable list cells in one array, and Cheney's copying collector.
+//! Immutable list cells in one array.
 
 use super::code::Label;
 use super::word::{Address, NIL, Tag, Word};
+use crate::collector::Collector;
 use std::ops::Index;
-
-/// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
-const HEADROOM: usize = 1 << 14;
 
 /// One link of a substitution, a control context or a dump.
 #[derive(Clone, Copy)]
@@ -18,15 +16,14 @@ pub struct Cell {
 
 pub struct Heap {
     cells: Vec<Cell>,
-    /// The size at which a collection is due. Allocation itself never collects.
-    limit: usize,
+    collector: Collector,
 }
 
 impl Heap {
     pub fn new() -> Self {
         let mut cells = Vec::with_capacity(32);
-        cells.push(Cell { head: Word::pointer(Tag::Moved, NIL), next: NIL, scope: 0 });
-        Self { cells, limit: HEADROOM }
+        cells.push(Cell { head: Word::pointer(Tag::Call, NIL), next: NIL, scope: 0 });
+        Self { cells, collector: Collector::default() }
     }
 
     #[inline]
@@ -73,28 +70,18 @@ impl Heap {
     }
 
     pub fn is_full(&self) -> bool {
-        self.cells.len() >= self.limit
+        self.cells.len() >= self.collector.limit
     }
 
-    /// Keeps the cells that the roots lead to. `roots` must pass each of them through
-    /// [`Collector::relocate`].
-    pub fn collect(&mut self, roots: impl FnOnce(&mut Collector)) {
-        // Room for the survivors and their headroom. Pages that stay untouched cost nothing.
-        let mut new = Vec::with_capacity(3 * self.cells.len());
-        new.push(self[NIL]);
-        let mut collector = Collector { old: &mut self.cells, new, visits: 0 };
-        roots(&mut collector);
-        let mut scanned = 1;
-        while let Some(&Cell { head, next, scope }) = collector.new.get(scanned) {
-            let head = head.with_address(collector.relocate(head.address()));
-            collector.new[scanned] = Cell { head, next: collector.relocate(next), scope };
-            scanned += 1;
-        }
-        // The next collection waits for as many allocations as this one made visits, so each
-        // allocation pays a constant share, however many roots there are.
-        let headroom = collector.visits.max(HEADROOM);
-        self.cells = collector.new;
-        self.limit = self.cells.len() + headroom;
+    /// Keeps the cells that the roots lead to, and the one at [`NIL`].
+    pub fn collect(&mut self, mut roots: impl FnMut(&mut Collector)) {
+        let roots = |collector: &mut Collector| {
+            collector.relocate(NIL, 1);
+            roots(collector);
+        };
+        self.collector.collect(&mut self.cells, roots, |Cell { head, next, scope }, collector| {
+            Cell { head: head.relocated(collector), next: collector.relocate(next, 1), scope }
+        });
     }
 
     #[cfg(test)]
@@ -109,26 +96,5 @@ impl Index<Address> for Heap {
     #[inline]
     fn index(&self, address: Address) -> &Cell {
         &self.cells[address as usize]
-    }
-}
-
-/// A collection in progress. The cell at [`NIL`] always says that it has moved to `NIL`.
-pub struct Collector<'a> {
-    old: &'a mut [Cell],
-    new: Vec<Cell>,
-    visits: usize,
-}
-
-impl Collector<'_> {
-    /// The new address of a cell, which is copied on the first visit.
-    #[inline]
-    pub fn relocate(&mut self, address: Address) -> Address {
-        self.visits += 1;
-        let cell = &mut self.old[address as usize];
-        if cell.head.tag() != Tag::Moved {
-            self.new.push(*cell);
-            cell.head = Word::pointer(Tag::Moved, (self.new.len() - 1) as Address);
-        }
-        cell.head.address()
     }
 }

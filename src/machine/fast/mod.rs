@@ -162,7 +162,7 @@ impl Evaluator {
             }
             Tag::Succ => Err(Stuck::NotAnInteger),
             Tag::Integer => Err(Stuck::NotAFunction(self.heap.integer(operator))),
-            Tag::Closure | Tag::Call | Tag::Moved => Err(Stuck::Foreign),
+            Tag::Closure | Tag::Call => Err(Stuck::Foreign),
         }
     }
 
@@ -170,7 +170,7 @@ impl Evaluator {
     #[cold]
     fn collect(&mut self, mut focus: Word) -> Word {
         self.heap.collect(|collector| {
-            focus = focus.with_address(collector.relocate(focus.address()));
+            focus = focus.relocated(collector);
             self.stack.relocate(collector);
         });
         focus

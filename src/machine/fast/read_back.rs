@@ -36,7 +36,7 @@ impl<'a> Reader<'a> {
             Tag::StateAppender => Value::StateAppender(self.dump(word.address())),
             Tag::ProgramClosure => self.program_closure(word.address()),
             // The last three are never values.
-            Tag::Succ | Tag::Closure | Tag::Call | Tag::Moved => Value::Succ,
+            Tag::Succ | Tag::Closure | Tag::Call => Value::Succ,
         }
     }
 

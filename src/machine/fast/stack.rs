@@ -1,7 +1,8 @@
 //! The control context and the dump: contiguous until J captures them.
 
-use super::heap::{Collector, Heap};
+use super::heap::Heap;
 use super::word::{Address, NIL, Tag, Word};
+use crate::collector::Collector;
 
 /// Recent frames in an array, on top of older ones in the heap.
 ///
@@ -69,9 +70,9 @@ impl Stack {
 
     pub fn relocate(&mut self, collector: &mut Collector) {
         for frame in &mut self.frames {
-            *frame = frame.with_address(collector.relocate(frame.address()));
+            *frame = frame.relocated(collector);
         }
-        self.context = collector.relocate(self.context);
-        self.dump = collector.relocate(self.dump);
+        self.context = collector.relocate(self.context, 1);
+        self.dump = collector.relocate(self.dump, 1);
     }
 }

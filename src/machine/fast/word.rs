@@ -1,5 +1,7 @@
 //! Values and frames in 64 bits.
 
+use crate::collector::Collector;
+
 /// The position of a cell in the heap.
 pub type Address = u32;
 
@@ -23,8 +25,6 @@ pub enum Tag {
     Closure,
     /// A call that has not returned. In a dump, the address is the caller's control context.
     Call,
-    /// Left by the collector in a cell that it has copied, with the new address.
-    Moved,
 }
 
 /// A 32-bit address, a 29-bit number and a 3-bit tag.
@@ -54,8 +54,7 @@ impl Word {
             3 => Tag::StateAppender,
             4 => Tag::ProgramClosure,
             5 => Tag::Closure,
-            6 => Tag::Call,
-            _ => Tag::Moved,
+            _ => Tag::Call,
         }
     }
 
@@ -69,5 +68,10 @@ impl Word {
 
     pub fn with_address(self, address: Address) -> Self {
         Self(u64::from(address) << 32 | u64::from(self.0 as u32))
+    }
+
+    #[inline]
+    pub fn relocated(self, collector: &mut Collector) -> Self {
+        self.with_address(collector.relocate(self.address(), 1))
     }
 }

@@ -1,14 +1,9 @@
-//! Trees as words in one array, with Cheney's copying collector.
-//!
-//! A node never changes, so an old one cannot point to a young one. Most collections therefore look
-//! only at what was built since the last.
+//! Trees as words in one array.
 
+use crate::collector::Collector;
 use crate::shared::deep;
 use crate::syntax::{Form, Grammar, Name, Sort, Sorts, Tree, View};
 use rustc_hash::FxHashMap;
-
-/// The words that are built between two collections.
-const NURSERY: usize = 1 << 16;
 
 /// A tree. The high half is an integer, the number of a name, or the address of the children. The
 /// low half is a header: 16 bits of form, 12 of sorts and 4 of arity.
@@ -18,8 +13,7 @@ pub struct Word(u64);
 impl Word {
     const FORM: u32 = 0xffff;
     pub const SORTS: usize = 12;
-    /// The arity of a word that stands in place of a first child, and says where the node went.
-    pub const MOVED: usize = 15;
+    const LARGEST_ARITY: usize = 15;
 
     #[inline]
     pub fn new(header: u32, payload: u32) -> Self {
@@ -64,7 +58,8 @@ impl Legend {
 
     pub fn header(&mut self, form: Form, sorts: Sorts, arity: usize) -> Option<u32> {
         self.forms.insert(form.index(), form);
-        (arity < Word::MOVED).then(|| form.index() as u32 | self.bits(sorts) | (arity as u32) << 28)
+        (arity <= Word::LARGEST_ARITY)
+            .then(|| form.index() as u32 | self.bits(sorts) | (arity as u32) << 28)
     }
 
     /// The word of a leaf that needs no heap.
@@ -84,25 +79,18 @@ impl Legend {
 
 pub struct Heap {
     pub words: Vec<Word>,
-    survivors: Vec<Word>,
-    /// The words that the last collection kept, and how many there may be before all are looked at again.
-    old: usize,
-    old_limit: usize,
-    /// The length at which to collect.
-    pub limit: usize,
+    collector: Collector,
     legend: Legend,
 }
 
 impl Heap {
     pub fn new(legend: Legend) -> Self {
-        Self {
-            words: Vec::new(),
-            survivors: Vec::new(),
-            old: 0,
-            old_limit: NURSERY,
-            limit: NURSERY,
-            legend,
-        }
+        Self { words: Vec::new(), collector: Collector::default(), legend }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.words.len() >= self.collector.limit
     }
 
     #[inline]
@@ -145,36 +133,14 @@ impl Heap {
     /// Keeps what `roots` reach, and says whether addresses still have room.
     #[cold]
     pub fn collect(&mut self, roots: &mut [Word]) -> bool {
-        if self.old > self.old_limit {
-            self.old = 0;
-        }
-        roots.iter_mut().for_each(|root| *root = self.evacuate(*root));
-        let mut scanned = 0;
-        while let Some(&word) = self.survivors.get(scanned) {
-            self.survivors[scanned] = self.evacuate(word);
-            scanned += 1;
-        }
-        if self.old == 0 {
-            self.old_limit = 2 * scanned + NURSERY;
-        }
-        self.words.truncate(self.old);
-        self.words.append(&mut self.survivors);
-        (self.old, self.limit) = (self.words.len(), self.words.len() + NURSERY);
-        self.limit < 1 << 31
-    }
-
-    #[inline]
-    fn evacuate(&mut self, word: Word) -> Word {
-        let address = word.payload() as usize;
-        let young =
-            self.words.get_mut(address..address + word.arity()).filter(|_| address >= self.old);
-        let Some(children @ [_, ..]) = young else { return word };
-        if children[0].arity() != Word::MOVED {
-            let moved = (self.old + self.survivors.len()) as u32;
-            children.iter().for_each(|child| self.survivors.push(*child));
-            children[0] = Word::new(u32::MAX, moved);
-        }
-        Word::new(word.header(), children[0].payload())
+        let update = |word: Word, collector: &mut Collector| {
+            Word::new(word.header(), collector.relocate(word.payload(), word.arity()))
+        };
+        let roots = |collector: &mut Collector| {
+            roots.iter_mut().for_each(|root| *root = update(*root, collector))
+        };
+        self.collector.collect(&mut self.words, roots, update);
+        self.collector.limit < 1 << 31
     }
 
     /// The words of some trees, unless they hold a map or a location. Sharing is kept.

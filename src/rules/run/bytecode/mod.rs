@@ -232,8 +232,7 @@ impl<'a> Interpreter<'a> {
                     fired[usize::from(*transition)] += 1;
                     let count;
                     (next, count) = modes[*mode];
-                    let has_room =
-                        heap.words.len() < heap.limit || heap.collect(&mut registers[..count]);
+                    let has_room = !heap.is_full() || heap.collect(&mut registers[..count]);
                     if *fuel == 0 || !has_room {
                         return has_room.then_some(());
                     }

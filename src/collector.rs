@@ -1,0 +1,107 @@
+//! The garbage collector of the two heaps that are arrays: `fast`'s, and the bytecode's.
+//!
+//! Their cells never change, so each points only to earlier ones. One pass from the top then marks
+//! all that is live, and one from the bottom slides it together, in place. For the same reason, most
+//! collections need not look at what an earlier one kept.
+
+/// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
+const NURSERY: usize = 1 << 14;
+
+pub struct Collector {
+    /// The size at which a collection is due. Allocation itself never collects.
+    pub limit: usize,
+    /// The cells that are kept without a look, and how many there may be before all get one.
+    old: usize,
+    old_limit: usize,
+    /// For each 64 cells above the old ones: which are live, and the new address of the first.
+    blocks: Vec<(u64, u32)>,
+    is_marking: bool,
+    visits: usize,
+}
+
+impl Default for Collector {
+    fn default() -> Self {
+        Self {
+            limit: NURSERY,
+            old: 0,
+            old_limit: NURSERY,
+            blocks: Vec::new(),
+            is_marking: false,
+            visits: 0,
+        }
+    }
+}
+
+impl Collector {
+    /// Keeps the cells that the roots lead to. `roots` and `update` must pass each pointer through
+    /// [`Self::relocate`], and are called once to mark and once to move.
+    pub fn collect<T: Copy>(
+        &mut self,
+        cells: &mut Vec<T>,
+        mut roots: impl FnMut(&mut Self),
+        update: impl Fn(T, &mut Self) -> T,
+    ) {
+        if self.old > self.old_limit {
+            self.old = 0;
+        }
+        self.blocks.clear();
+        self.blocks.resize((cells.len() - self.old).div_ceil(64), (0, 0));
+        (self.is_marking, self.visits) = (true, 0);
+        roots(self);
+        // Each allocation pays a constant share of visiting the roots, however many there are.
+        let headroom = self.visits.max(NURSERY);
+        for block in (0..self.blocks.len()).rev() {
+            let mut unseen = u64::MAX;
+            while let Some(bit) = (self.blocks[block].0 & unseen).checked_ilog2() {
+                update(cells[self.old + 64 * block + bit as usize], self);
+                unseen = (1 << bit) - 1;
+            }
+        }
+        self.is_marking = false;
+        // What lies below the first dead cell stays where it is.
+        let (is_whole, dense) =
+            (self.old == 0, self.blocks.iter().take_while(|(live, _)| *live == u64::MAX).count());
+        self.blocks.drain(..dense);
+        self.old += 64 * dense;
+        let mut top = self.old;
+        for block in 0..self.blocks.len() {
+            self.blocks[block].1 = top as u32;
+            let mut live = self.blocks[block].0;
+            while live != 0 {
+                cells[top] =
+                    update(cells[self.old + 64 * block + live.trailing_zeros() as usize], self);
+                (top, live) = (top + 1, live & (live - 1));
+            }
+        }
+        roots(self);
+        cells.truncate(top);
+        if is_whole {
+            self.old_limit = 2 * top + NURSERY;
+        }
+        (self.old, self.limit) = (top, top + headroom);
+        // Growing copies the array, and pages that stay untouched cost nothing. If this much
+        // cannot be had, the array grows as usual.
+        if cells.capacity() < self.limit + NURSERY {
+            let _ = cells.try_reserve(16 * self.limit);
+        }
+    }
+
+    /// The address of the `length` cells, at most 64, that are at `address` now.
+    #[inline]
+    pub fn relocate(&mut self, address: u32, length: usize) -> u32 {
+        self.visits += 1;
+        let Some(young) = (address as usize).checked_sub(self.old).filter(|_| length > 0) else {
+            return address;
+        };
+        if self.is_marking {
+            let bits = ((1u128 << length) - 1) << (young % 64);
+            self.blocks[young / 64].0 |= bits as u64;
+            if bits >> 64 != 0 {
+                self.blocks[young / 64 + 1].0 |= (bits >> 64) as u64;
+            }
+            return address;
+        }
+        let (live, first) = self.blocks[young / 64];
+        first + (live & ((1 << (young % 64)) - 1)).count_ones()
+    }
+}
