@@ -45,7 +45,7 @@ class Row:
     ours: Job
     other: Job
     megabytes: float | None = None  # The target for our peak memory.
-    seconds: float | None = None  # The target for our time.
+    seconds: float | None = None  # The target for our time beyond the other job's.
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def check(size: int, peer_size: int, *engines: str) -> Row:
 
 
 def load(name: str) -> Row:
-    """A whole process that loads an entry of the catalog and runs the smallest program on it."""
+    """A process that loads an entry of the catalog, against one that loads nothing."""
     program = "0  # Value: 0"
     return Row(f"`{name}`", on(engine(name), program), on(engine("fast"), program), seconds=0.02)
 
@@ -158,7 +158,7 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
         if row.megabytes is not None:
             targets[f"< {row.megabytes} MB"] = ours.megabytes < row.megabytes
         if row.seconds is not None:
-            targets[f"< {row.seconds} s"] = ours.seconds < row.seconds
+            targets[f"< {row.seconds} s more"] = ours.seconds - other < row.seconds
         costs = [row.ours.cost(ours.seconds), f"{ours.megabytes:.0f} MB", row.other.cost(other)]
         yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
     if comparison.mean is not None:

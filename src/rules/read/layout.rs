@@ -4,7 +4,9 @@
 //! further than the entry above it or plainly goes on with it.
 
 use crate::limits;
-use crate::syntax::{Diagnostic, Place, Result, Source, Span, Token, spelling::BRACKETS, tokens};
+use crate::syntax::{
+    Diagnostic, Name, Place, Result, Source, Span, Token, spelling::BRACKETS, tokens,
+};
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
@@ -182,9 +184,10 @@ impl<'a> Words<'a> {
     pub fn groups(self) -> impl Iterator<Item = std::ops::Range<usize>> {
         let (mut start, mut depth) = (0, 0);
         self.tokens.iter().enumerate().filter_map(move |(at, token)| {
+            let text = token.name().map_or("", Name::stem);
             depth += BRACKETS
                 .iter()
-                .map(|(opener, closer)| i32::from(token.is(opener)) - i32::from(token.is(closer)))
+                .map(|(opener, closer)| i32::from(text == *opener) - i32::from(text == *closer))
                 .sum::<i32>();
             (depth == 0).then(|| std::mem::replace(&mut start, at + 1)..at + 1)
         })
