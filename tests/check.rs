@@ -134,3 +134,10 @@ fn bad_input_is_refused() {
         assert!(run.code == 2 && run.stderr.contains(cause), "{run:?}");
     }
 }
+
+#[test]
+fn an_expectation_that_goes_untested_is_named() {
+    let files = [("loop.lam", "# expect: 7\n(λx. x x) λx. x x"), ("one.lam", "# expect: 1\n1")];
+    let report = common::with_files(&files, &["check", "loop.lam", "one.lam"]).ok();
+    assert!(report.contains("loop.lam did not finish") && !report.contains("one.lam"), "{report}");
+}

@@ -140,7 +140,7 @@ fn every_claim_holds() {
 }
 
 #[test]
-#[ignore = "for CI, with RHOJ set to a release build"]
+#[ignore = "takes minutes, with RHOJ set to a release build"]
 fn every_agreement_holds_on_larger_programs() {
     let larger = claims()
         .filter(|claim| {

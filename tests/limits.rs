@@ -60,22 +60,32 @@ fn integers() {
     assert_refused("9223372036854775808", "too large");
 }
 
+/// Builds, compares, prints and drops data a million deep.
+fn a_million_deep<T: PartialEq + std::fmt::Display>(
+    start: impl Fn() -> T,
+    wrap: impl Fn(T) -> T,
+    mark: char,
+) {
+    let build = |depth| (0..depth).fold(start(), |inner, _| wrap(inner));
+    let deep = build(MILLION);
+    assert!(deep == build(MILLION) && deep != build(MILLION - 1));
+    assert!(deep.to_string().matches(mark).count() == MILLION);
+}
+
 #[test]
-fn data_a_million_deep_is_built_compared_printed_and_dropped() {
-    fn check<T: PartialEq + std::fmt::Display>(
-        start: impl Fn() -> T,
-        wrap: impl Fn(T) -> T,
-        mark: char,
-    ) {
-        let build = |depth| (0..depth).fold(start(), |inner, _| wrap(inner));
-        let deep = build(MILLION);
-        assert!(deep == build(MILLION) && deep != build(MILLION - 1));
-        assert!(deep.to_string().matches(mark).count() == MILLION);
-    }
+fn a_dump_a_million_deep() {
+    a_million_deep(|| Dump::Empty, |dump| dump.push(ControlContext::Hole), '·');
+}
+
+#[test]
+fn a_substitution_a_million_deep() {
     let x = Name::new("x");
-    check(|| Dump::Empty, |dump| dump.push(ControlContext::Hole), '·');
-    check(|| Substitution::Empty, |s| s.bind(x, Value::Succ), '·');
-    check(|| Value::Succ, |v| Value::ProgramClosure(Dump::Empty, v.into()), '∘');
+    a_million_deep(|| Substitution::Empty, |s| s.bind(x, Value::Succ), '·');
+}
+
+#[test]
+fn a_value_a_million_deep() {
+    a_million_deep(|| Value::Succ, |v| Value::ProgramClosure(Dump::Empty, v.into()), '∘');
 }
 
 #[test]

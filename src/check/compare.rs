@@ -78,6 +78,11 @@ impl<'a> Pair<'a> {
             None => self.to_the_end(program, tally)?,
         };
         tally.count(&ends);
+        for end in &ends {
+            if let (Outcome::Limit(error), None) = (&end.outcome, &tally.first_limit) {
+                tally.first_limit = Some((self.language.show(program), error.clone()));
+            }
+        }
         Ok(ends)
     }
 

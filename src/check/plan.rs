@@ -4,7 +4,7 @@ use super::{
     Counterexample, Difference, Generator, Observation, Pair, Programs, Progress, Report, Side,
     Tally, first, shrink::shrink,
 };
-use crate::engine::Evaluation;
+use crate::engine::{Evaluation, Outcome};
 use crate::syntax::{Result, Scope, Source, Tree};
 
 /// How many enumerated programs a thread takes at a time.
@@ -113,7 +113,14 @@ impl<'a> Check<'a> {
                 Err(difference) => {
                     self.minimise(self.counterexample(case.program.clone(), *difference))
                 }
-                Ok(ends) => self.unexpected(case, ends)?,
+                Ok(ends) => {
+                    let is_unfinished =
+                        |end: &Evaluation| matches!(end.outcome, Outcome::Fuel | Outcome::Limit(_));
+                    if case.expected.is_some() && ends.iter().all(is_unfinished) {
+                        tally.untested.push(case.name.clone());
+                    }
+                    self.unexpected(case, ends)?
+                }
             };
             Some(Counterexample { file: Some(case.name.clone()), ..found })
         })

@@ -2,7 +2,7 @@
 
 use super::{Difference, Pair, Shard, Summary};
 use crate::engine::{Evaluation, Outcome};
-use crate::syntax::Tree;
+use crate::syntax::{Diagnostic, Tree};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tally {
@@ -14,6 +14,10 @@ pub struct Tally {
     /// The programs that a side did not finish. They count neither for nor against.
     pub fuel: u64,
     pub limit: u64,
+    /// The first program that reached such a limit, and the limit.
+    pub first_limit: Option<(String, Diagnostic)>,
+    /// The files with an `# expect:` line that finished on neither side.
+    pub untested: Vec<String>,
     /// For each side, the uses of each of its rules.
     pub fired: [Vec<u64>; 2],
     /// The least and the most steps of the second side for one step of the first, on the way to a value.
@@ -55,6 +59,8 @@ impl Summary for Tally {
         self.stuck += later.stuck;
         self.fuel += later.fuel;
         self.limit += later.limit;
+        self.first_limit = self.first_limit.take().or(later.first_limit);
+        self.untested.extend(later.untested);
         self.widen(later.step_ratio);
         for (count, more) in self.fired.iter_mut().flatten().zip(later.fired.iter().flatten()) {
             *count += more;

@@ -100,7 +100,9 @@ fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
             };
             format!("is stuck after {steps}\n{}\n{state}", why.reason)
         }
-        _ => failure(engine, end, layout).map(|error| error.title().to_owned()).unwrap_or_default(),
+        _ => failure(engine, end, layout)
+            .map(|error| format!("stops after {steps}\n{}", error.title()))
+            .unwrap_or_default(),
     }
 }
 
@@ -266,6 +268,15 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
                 &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
         }
     }
+    for file in &report.tally.untested {
+        text += &format!("\nwarning: {file} did not finish, so its `# expect:` line is untested\n");
+    }
+    if let Some((program, error)) = &report.tally.first_limit {
+        let shown = &program[..program.floor_char_boundary(300)];
+        let cut = if shown.len() < program.len() { " …" } else { "" };
+        text +=
+            &format!("\nwarning: the first program past another limit is {shown}{cut}\n{error}\n");
+    }
     if report.verdict() == Verdict::Inconclusive && report.tally.fuel > 0 {
         text += "\nRaise the fuel with --fuel.\n";
     }
@@ -297,7 +308,9 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "sources": {"given": given, "enumerated": enumerated, "random": random},
         "left_out": left_out(pair),
     "outcomes": counts(&outcomes(report)),
-        "rules": counts(&fired(pair, report, 0)),
+        "first_limit": report.tally.first_limit.as_ref().map(|(program, error)| json!({"program": program, "limit": error.title()})),
+    "untested": report.tally.untested,
+    "rules": counts(&fired(pair, report, 0)),
         "against_rules": counts(&fired(pair, report, 1)),
         "never_fired": {"with": never_fired(pair, report, 0), "against": never_fired(pair, report, 1)},
         "step_ratio": report.tally.step_ratio.map(|(min, max)| json!({"min": min, "max": max})),

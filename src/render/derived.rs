@@ -2,10 +2,10 @@
 
 use super::text::pad;
 use crate::engine::Catalog;
-use crate::rules::{Definition, Derivation, Rule, looks_like_metavariable, read};
+use crate::rules::{Definition, Derivation, Rule, is_role, looks_like_metavariable, read};
 use crate::syntax::{
-    Associativity, Form, Grammar, Kind, Layout, Name, Notation, Notations, Part, Pattern, Sort,
-    Source, print,
+    Associativity, Form, Grammar, Item, Kind, Layout, Name, Notation, Notations, Part, Pattern,
+    Sort, Source, print,
 };
 use unicode_width::UnicodeWidthStr;
 
@@ -166,12 +166,26 @@ impl Writer<'_> {
             forms.filter_map(|form| notations.get(form)).flat_map(|notation| &notation.items);
         let used: Vec<Name> = items.filter_map(|item| item.token()).collect();
         let quote = |notation: &Notation| {
+            let (grammar, items) = (&self.machine.grammar, &notation.items);
+            let is_constant = items.len() == 1
+                && grammar.sorts().any(|sort| {
+                    grammar.productions(sort).contains(&Pattern::constant(notation.form))
+                });
+            let is_anchored = |at: usize| {
+                let leads =
+                    |next: &Item| next.token().is_none_or(|token| token.is("(") || token.is("λ"));
+                is_constant
+                    || items.get(at + 1).is_some_and(leads)
+                    || items[..at].last().is_some_and(Item::is_slot)
+            };
             let mut notation = notation.clone();
-            for item in &mut notation.items {
+            for (at, item) in notation.items.iter_mut().enumerate() {
                 let Part::Token(name, text) = &mut item.part else { continue };
                 let is_word =
                     text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text != "λ";
                 let is_suspect = !used.contains(name)
+                    || !is_anchored(at)
+                    || is_role(text)
                     || looks_like_metavariable(text, &self.machine.metavariables);
                 if (is_word && is_suspect) || text == "|" {
                     *text = format!("\"{text}\"");

@@ -14,7 +14,7 @@ mod validate;
 
 pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation, Route, Rule};
 pub use derive::{Derivation, Stage, derive};
-pub use read::{Header, Loader, looks_like_metavariable, read};
+pub use read::{Header, Loader, is_role, looks_like_metavariable, read};
 pub use run::{Calculus, End, Machine, Reduction, Running, Stuck};
 pub use translate::Translation;
 pub use types::Types;

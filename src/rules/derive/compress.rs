@@ -3,22 +3,29 @@
 use super::{CONTRACT, Draft, EVAL, RETURN, Transition};
 use crate::syntax::{Form, Pattern};
 
-/// How many transitions one may take in, and how large its right side may grow. Equations can loop.
-const ROUNDS: usize = 50;
-const NODES: usize = 500;
+/// How often one transition may take in another, and how large its right side may grow. Equations
+/// can loop, and the limit on calls counts a transition once.
+const REPEATS: usize = 3;
+const NODES: usize = 100;
 
 impl Draft<'_> {
     /// Each transition goes on through those after it that are certain, and that contract nothing.
     pub(super) fn compress(&mut self) {
         for at in 0..self.transitions.len() {
-            for _ in 0..ROUNDS {
-                let Some((to, right)) = self.next(&self.transitions[at]) else { break };
+            let mut uses = vec![0; self.transitions.len()];
+            uses[at] = REPEATS;
+            while let Some((next, right)) =
+                self.next(&self.transitions[at]).filter(|(next, _)| uses[*next] < REPEATS)
+            {
+                uses[next] += 1;
+                let to = self.transitions[next].to;
                 (self.transitions[at].to, self.transitions[at].rule.right) = (to, right);
             }
         }
     }
 
-    fn next(&self, transition: &Transition) -> Option<(Option<usize>, Vec<Pattern>)> {
+    /// The position of the transition that is sure to follow, and where the two lead.
+    fn next(&self, transition: &Transition) -> Option<(usize, Vec<Pattern>)> {
         let (mode, right) = (transition.to?, &transition.rule.right);
         let mut rivals =
             self.leaving(mode).filter(|next| self.meets(&next.rule.left, right)).peekable();
@@ -46,8 +53,9 @@ impl Draft<'_> {
             bindings.iter().all(|(variable, image)| !image.has_call() || uses(variable) == 1);
         let new: Vec<Pattern> =
             next.rule.right.iter().map(|part| part.substitute(&bindings)).collect();
+        let position = self.transitions.iter().position(|other| std::ptr::eq(other, next))?;
         (keeps_calls && new.iter().flat_map(Pattern::subpatterns).nth(NODES).is_none())
-            .then_some((next.to, new))
+            .then_some((position, new))
     }
 
     fn is_entered(&self, node: &Pattern) -> bool {

@@ -3,6 +3,7 @@
 mod ambiguity;
 mod grammar;
 mod header;
+mod keyword;
 mod layout;
 mod notation;
 mod pattern;
@@ -11,7 +12,7 @@ mod settings;
 mod state;
 
 pub use header::Header;
-pub use notation::looks_like_metavariable;
+pub use keyword::{is_role, looks_like_metavariable};
 
 use super::{Definition, FileKind, validate::validate};
 use crate::limits;

@@ -6,23 +6,9 @@
 use super::{Reader, ambiguity::ambiguity, layout::Words};
 use crate::rules::Types;
 use crate::syntax::{
-    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sort, Sugar, Token,
-    TokenKind, level, nearest, spelling,
+    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sugar, Token, TokenKind,
+    level, spelling,
 };
-
-/// Whether a word is so like a non-terminal that it must be quoted to be a keyword.
-pub fn looks_like_metavariable(word: &str, metavariables: &[(Name, Sort)]) -> bool {
-    let stem = super::pattern::stem(word);
-    let is_letter = stem.chars().count() == 1 && !stem.starts_with(char::is_uppercase);
-    is_letter
-        || metavariables.iter().map(|(name, _)| name.to_string()).any(|name| {
-            let is_slip = name.chars().count() > 2 && strsim::osa_distance(&name, stem) == 1;
-            is_slip
-                || stem == name
-                || stem == name.repeat(2)
-                || (name.len() == 1 && stem.eq_ignore_ascii_case(&name))
-        })
-}
 
 #[derive(Default)]
 struct Draft {
@@ -31,44 +17,13 @@ struct Draft {
 }
 
 impl<'a> Reader<'a> {
-    /// A production with its attributes. A new word in it must be used by another entry.
+    /// A production with its attributes.
     pub(super) fn production(&mut self, words: Words<'a>) -> Result<Pattern> {
         let (body, attributes) = words.attributes();
         for (at, word) in
             body.tokens.iter().enumerate().filter_map(|(at, token)| Some((at, token.word()?)))
         {
-            let here = body.part(at..=at);
-            let (text, letters) = (here.text(), &self.definition.metavariables);
-            let is_used = self.uses.get(&word) > Some(&1);
-            if !text.starts_with('"')
-                && !self.knows(word)
-                && (!is_used || looks_like_metavariable(text, letters))
-            {
-                let why =
-                    if is_used { "it looks like one" } else { "nothing else in this file uses it" };
-                let error = here.error(format!("`{word}` is not a non-terminal")).label(why);
-                let unknown = self.uses.keys().filter(|other| {
-                    !self.knows(**other)
-                        && text.len() > 3
-                        && other.stem().starts_with(char::is_uppercase)
-                            == text.starts_with(char::is_uppercase)
-                });
-                if let Some(slip) = nearest(text, unknown)
-                    .filter(|slip| !is_used && self.uses.get(&Name::new(slip)) == Some(&1))
-                {
-                    return Err(
-                        error.hint(format!("another entry has `{slip}`; spell the two alike"))
-                    );
-                }
-                let error = error.suggest(
-                    text,
-                    letters.iter().map(|(name, _)| name),
-                    &format!("declare it with `{word} ::= …`"),
-                );
-                return Err(
-                    error.hint(format!("if it is a keyword, use it in a rule or write \"{word}\""))
-                );
-            }
+            self.check_keyword(body, at, word)?;
         }
         let binders = attributes.iter().filter(|attribute| attribute.has(0, "binds"));
         let binders = binders
@@ -289,6 +244,11 @@ impl<'a> Reader<'a> {
         };
         let (left, right) = body.around(body.find("≡").next().ok_or_else(missing)?);
         let (short, long) = (self.declare(left)?, self.pattern(right)?);
+        if long.subpatterns().any(|part| part.form() == short.form()) && short.form().is_some() {
+            return Err(right
+                .error("sugar cannot stand for itself")
+                .hint("make it a production, with an equation or a rule"));
+        }
         let position = |part: &Pattern| short.children().iter().position(|child| child == part);
         let is_plain = short
             .children()

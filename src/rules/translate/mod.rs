@@ -9,7 +9,9 @@ mod rename;
 use super::run::{Case, Code, Compiler, Executor, Stop};
 use super::{Definition, End, Route, Rule};
 use crate::limits;
-use crate::syntax::{Diagnostic, Form, Frozen, Language, Name, Result, Scope, Source, Tree};
+use crate::syntax::{
+    Diagnostic, Form, Frozen, Language, Name, Pattern, Result, Scope, Source, Tree,
+};
 
 use rename::Apart;
 use std::sync::Arc;
@@ -98,12 +100,9 @@ impl Translation {
     pub fn check_output(&self, text: &str) -> Result<()> {
         let read =
             Source::new("the output", text).and_then(|text| self.target.read(&text, Scope::Open));
-        read.map(drop).map_err(|error| self.unreadable(error.title()))
-    }
-
-    fn unreadable(&self, why: &str) -> Diagnostic {
-        let title = format!("{} could not read the translation of this program", self.target.name);
-        Diagnostic::new(title).note(why)
+        read.map(drop).map_err(|error| {
+            error.note(format!("{} could not read this translation", self.target.name))
+        })
     }
 
     fn translate(&self, program: &Tree) -> std::result::Result<Tree, Refusal> {
@@ -133,11 +132,26 @@ impl Translation {
         }
         // Each leaf takes two bytes with what separates it, and the output may share its parts.
         if output.subtrees().filter(|tree| tree.is_leaf()).nth(limits::SOURCE_BYTES / 2).is_some() {
-            let why =
-                format!("it passes the source size limit of {} MiB", limits::SOURCE_BYTES >> 20);
-            return Err(Refusal::Limit(self.unreadable(&why)));
+            let title = format!(
+                "the translation passes the source size limit of {} MiB",
+                limits::SOURCE_BYTES >> 20
+            );
+            return Err(Refusal::Limit(Diagnostic::new(title)));
         }
-        let output = rename::readable(&output, &definition.notations, &self.target, &apart);
+        let output = rename::readable(&output, &definition.notations, &self.target, &apart)
+            .map_err(|lost| {
+                let variable = apart.restore(&Tree::name(lost));
+                let title = format!(
+                    "{} leaves `{}` without its binder",
+                    self.name(),
+                    definition.show(&Pattern::Name(variable.as_name().unwrap_or(lost)))
+                );
+                Refusal::Uncovered(
+                    Some(variable),
+                    Diagnostic::new(title)
+                        .hint("an equation drops a binder, or moves a term out of its scope"),
+                )
+            })?;
         Ok(match &self.function {
             Some(function) => Tree::node(Form::APPLY, [function.thaw(), output]),
             None => output,

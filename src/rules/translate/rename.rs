@@ -261,9 +261,21 @@ impl Namer for Readable<'_> {
 }
 
 /// A binder of the program gets its name back, and any other the first of `k`, `k1`, `k2` … that
-/// captures nothing.
-pub fn readable(output: &Tree, notations: &Notations, target: &Language, apart: &Apart) -> Tree {
+/// captures nothing. It fails with a variable that has lost its binder.
+pub fn readable(
+    output: &Tree,
+    notations: &Notations,
+    target: &Language,
+    apart: &Apart,
+) -> Result<Tree, Name> {
+    let binders = Binders::of(output, notations);
+    binders
+        .free
+        .iter()
+        .map(|binder| binders.all[*binder].name)
+        .find(|name| name.is_hidden())
+        .map_or(Ok(()), Err)?;
     let taken = apart.old.values().chain(&target.predefined).copied().collect();
     let namer = Readable { target, apart, taken, last: FxHashMap::default() };
-    Rebuild::run(output, &Binders::of(output, notations), notations, namer, |_, name| name)
+    Ok(Rebuild::run(output, &binders, notations, namer, |_, name| name))
 }
