@@ -1,6 +1,8 @@
 //! The text of a rule file to a [`Definition`].
 
 mod ambiguity;
+mod clause;
+mod function;
 mod grammar;
 mod header;
 mod keyword;
