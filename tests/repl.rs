@@ -77,6 +77,14 @@ fn piped_input_gives_only_results() {
 }
 
 #[test]
+fn a_line_that_is_no_text_loses_no_other() {
+    for bytes in [&b"\xff\xfe"[..], b"\xfe\xff", b"\xff\xfe0", b"\xc3"] {
+        let run = repl([b"1\n", bytes, b"\n2\n"].concat());
+        assert!(run.stdout == "1\n2\n" && run.stderr.contains("error"), "{}", run.all());
+    }
+}
+
+#[test]
 fn an_entry_goes_on_until_it_is_whole_or_a_line_is_blank() {
     assert_eq!(quiet("let x = 1\nin\n# why\nsucc (\nsucc\nx)\n:define y =\n4\ny"), "3\n4\n");
     assert_eq!(quiet(":with control\n1 +\n2\nif true\nthen 4\nelse 5"), "3\n4\n");

@@ -41,6 +41,8 @@ pub struct Lines {
     editor: Option<Editor>,
     /// Lines that came in and were not used yet.
     pending: VecDeque<String>,
+    /// Whether nothing has come in yet.
+    is_first: bool,
     /// The files that are being loaded, innermost last.
     scripts: Vec<Script>,
     layout: Layout,
@@ -51,7 +53,7 @@ impl Lines {
         ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed))
             .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
         let editor = io::stdin().is_terminal().then(|| Editor::new(layout)).transpose()?;
-        Ok(Self { editor, pending: VecDeque::new(), scripts: Vec::new(), layout })
+        Ok(Self { editor, pending: VecDeque::new(), is_first: true, scripts: Vec::new(), layout })
     }
 
     /// Whether the last entry was typed at a terminal.
@@ -107,7 +109,12 @@ impl Lines {
             self.scripts.pop();
         }
         if self.pending.is_empty() {
-            match self.editor.as_mut().map_or_else(piped, |editor| editor.read(prompt))? {
+            let is_first = std::mem::take(&mut self.is_first);
+            match self
+                .editor
+                .as_mut()
+                .map_or_else(|| piped(is_first), |editor| editor.read(prompt))?
+            {
                 Input::Text(text) => self.pending = split(&text),
                 other => return Ok(other),
             }
@@ -162,12 +169,12 @@ fn split(text: &str) -> VecDeque<String> {
 }
 
 /// The next line of standard input. UTF-16 comes all at once, since its lines end in two bytes.
-fn piped() -> Result<Input> {
+fn piped(is_first: bool) -> Result<Input> {
     let (mut stdin, mut bytes) = (io::stdin().lock(), Vec::new());
     let mut read = || {
         let mut limited = stdin.by_ref().take(limits::SOURCE_BYTES as u64 + 1);
         limited.read_until(b'\n', &mut bytes)?;
-        if matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+        if is_first && matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
             limited.read_to_end(&mut bytes)?;
         }
         if bytes.len() > limits::SOURCE_BYTES && !bytes.ends_with(b"\n") {
