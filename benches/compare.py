@@ -45,7 +45,7 @@ class Row:
     ours: Job
     other: Job
     megabytes: float | None = None  # The target for our peak memory.
-    seconds: float | None = None  # The target for our time beyond the other job's.
+    seconds: float | None = None  # The target for our time, start-up included.
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
         if row.megabytes is not None:
             targets[f"< {row.megabytes} MB"] = ours.megabytes < row.megabytes
         if row.seconds is not None:
-            targets[f"< {row.seconds} s more"] = ours.seconds - other < row.seconds
+            targets[f"< {row.seconds} s"] = ours.seconds < row.seconds
         costs = [row.ours.cost(ours.seconds), f"{ours.megabytes:.0f} MB", row.other.cost(other)]
         yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
     if comparison.mean is not None:

@@ -1,6 +1,6 @@
 //! Patterns as sets of trees: inclusion, overlap, unification and small members.
 
-use crate::syntax::{Bindings, Form, Grammar, Kind, Name, Pattern, Sort, Sorts, Variable};
+use crate::syntax::{Bindings, Form, Grammar, Kind, Lattice, Name, Pattern, Sort, Sorts, Variable};
 use std::cell::Cell;
 
 /// How many sorts are unfolded, one inside another, before a question is given up.
@@ -10,10 +10,7 @@ const EFFORT: u32 = 20_000;
 
 pub struct Types<'a> {
     pub grammar: &'a Grammar,
-    alternatives: Vec<Vec<Pattern>>,
-    /// For each sort, those that include it, and those that share a member with it.
-    supersorts: Vec<Sorts>,
-    overlapping: Vec<Sorts>,
+    lattice: &'a Lattice,
     variables: Cell<u32>,
     effort: Cell<u32>,
     /// Whether some unification was given up, and may lack solutions.
@@ -26,39 +23,12 @@ fn index(sort: Sort) -> usize {
 
 impl<'a> Types<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
-        let count = grammar.declarations().len();
-        let mut types = Self {
-            grammar,
-            alternatives: grammar.sorts().map(|sort| grammar.alternatives(sort)).collect(),
-            supersorts: vec![grammar.sorts().collect(); count],
-            overlapping: vec![Sorts::NONE; count],
-            variables: Cell::new(0),
-            effort: Cell::new(0),
-            is_inexact: Cell::new(false),
-        };
-        // Inclusion is a greatest fixed point, and overlap a least one.
-        loop {
-            let row = |a: Sort| {
-                let members = &types.alternatives[index(a)];
-                let includes = |b: &Sort| {
-                    types.supersorts[index(a)].contains(*b)
-                        && members.iter().all(|p| types.unfolds(p, *b, Self::fits_at, DEPTH))
-                };
-                let overlaps = |b: &Sort| {
-                    types.overlapping[index(a)].contains(*b)
-                        || members.iter().any(|p| types.unfolds(p, *b, Self::meets_at, DEPTH))
-                };
-                (
-                    grammar.sorts().filter(includes).collect::<Sorts>(),
-                    grammar.sorts().filter(overlaps).collect::<Sorts>(),
-                )
-            };
-            let (supersorts, overlapping): (Vec<_>, Vec<_>) = grammar.sorts().map(row).unzip();
-            if (&supersorts, &overlapping) == (&types.supersorts, &types.overlapping) {
-                return types;
-            }
-            (types.supersorts, types.overlapping) = (supersorts, overlapping);
-        }
+        Self::assuming(grammar, grammar.lattice.get_or_init(|| lattice(grammar)))
+    }
+
+    fn assuming(grammar: &'a Grammar, lattice: &'a Lattice) -> Self {
+        let (variables, effort, is_inexact) = Default::default();
+        Self { grammar, lattice, variables, effort, is_inexact }
     }
 
     /// Whether a pattern stands for names.
@@ -68,7 +38,7 @@ impl<'a> Types<'a> {
     }
 
     pub fn alternatives(&self, sort: Sort) -> &[Pattern] {
-        &self.alternatives[index(sort)]
+        &self.lattice.alternatives[index(sort)]
     }
 
     /// Whether `related` holds between `pattern` and some alternative of `sort`. A variable here
@@ -101,7 +71,7 @@ impl<'a> Types<'a> {
 
     fn fits_at(&self, small: &Pattern, large: &Pattern, depth: u8) -> bool {
         match (small.sort(), large.sort()) {
-            (Some(a), Some(b)) => self.supersorts[index(a)].contains(b),
+            (Some(a), Some(b)) => self.lattice.supersorts[index(a)].contains(b),
             (None, Some(b)) => self.unfolds(small, b, Self::fits_at, depth),
             (Some(a), None) => {
                 depth > 0
@@ -124,7 +94,7 @@ impl<'a> Types<'a> {
 
     fn meets_at(&self, left: &Pattern, right: &Pattern, depth: u8) -> bool {
         match (left.sort(), right.sort()) {
-            (Some(a), Some(b)) => self.overlapping[index(a)].contains(b),
+            (Some(a), Some(b)) => self.lattice.overlapping[index(a)].contains(b),
             (None, Some(b)) => self.unfolds(left, b, Self::meets_at, depth),
             (Some(a), None) => {
                 depth == 0
@@ -146,8 +116,8 @@ impl<'a> Types<'a> {
         let around =
             self.grammar.sorts().filter(|sort| patterns.iter().all(|p| self.fits_sort(p, *sort)));
         around.reduce(|best, sort| {
-            let is_smaller = self.supersorts[index(sort)].contains(best)
-                && !self.supersorts[index(best)].contains(sort);
+            let is_smaller = self.lattice.supersorts[index(sort)].contains(best)
+                && !self.lattice.supersorts[index(best)].contains(sort);
             if is_smaller { sort } else { best }
         })
     }
@@ -259,7 +229,7 @@ impl<'a> Types<'a> {
     /// For each sort, a small member for each alternative, smallest first. The integers are 0, 1, 2 and `more`.
     pub fn members(&self, more: &[i64]) -> Vec<Vec<Pattern>> {
         const LARGEST: usize = 200;
-        let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.alternatives.len()];
+        let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.lattice.alternatives.len()];
         for _ in 0..=members.len() {
             let smallest = |production: &Pattern| match production
                 .sort()
@@ -280,12 +250,49 @@ impl<'a> Types<'a> {
                 row.retain(|member| {
                     member.variables().next().is_none() && member.subpatterns().count() < LARGEST
                 });
-                row.sort_by_key(|member| member.subpatterns().count());
+                row.sort_by_cached_key(|member| member.subpatterns().count());
                 row
             };
-            members = self.alternatives.iter().map(row).collect();
+            let next: Vec<_> = self.lattice.alternatives.iter().map(row).collect();
+            if next == members {
+                break;
+            }
+            members = next;
         }
         members
+    }
+}
+
+/// Inclusion is a greatest fixed point, and overlap a least one.
+fn lattice(grammar: &Grammar) -> Lattice {
+    let count = grammar.declarations().len();
+    let mut known = Lattice {
+        alternatives: grammar.sorts().map(|sort| grammar.alternatives(sort)).collect(),
+        supersorts: vec![grammar.sorts().collect(); count],
+        overlapping: vec![Sorts::NONE; count],
+    };
+    loop {
+        let types = Types::assuming(grammar, &known);
+        let row = |a: Sort| {
+            let members = types.alternatives(a);
+            let includes = |b: &Sort| {
+                known.supersorts[index(a)].contains(*b)
+                    && members.iter().all(|p| types.unfolds(p, *b, Types::fits_at, DEPTH))
+            };
+            let overlaps = |b: &Sort| {
+                known.overlapping[index(a)].contains(*b)
+                    || members.iter().any(|p| types.unfolds(p, *b, Types::meets_at, DEPTH))
+            };
+            (
+                grammar.sorts().filter(includes).collect::<Sorts>(),
+                grammar.sorts().filter(overlaps).collect::<Sorts>(),
+            )
+        };
+        let (supersorts, overlapping): (Vec<_>, Vec<_>) = grammar.sorts().map(row).unzip();
+        if (&supersorts, &overlapping) == (&known.supersorts, &known.overlapping) {
+            return known;
+        }
+        (known.supersorts, known.overlapping) = (supersorts, overlapping);
     }
 }
 

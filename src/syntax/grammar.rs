@@ -1,6 +1,7 @@
 //! Non-terminals, as predicates on untyped trees.
 
 use super::{Form, Name, Pattern, Tree, Variable};
+use std::sync::{Arc, OnceLock};
 
 /// A non-terminal, by its position in a [`Grammar`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,16 +68,27 @@ pub enum Kind {
     Productions(Vec<Pattern>),
 }
 
+/// How the sorts of a grammar relate. Each list has an entry for each sort.
+#[derive(Debug)]
+pub struct Lattice {
+    pub alternatives: Vec<Vec<Pattern>>,
+    /// The sorts that include it, and those that share a member with it.
+    pub supersorts: Vec<Sorts>,
+    pub overlapping: Vec<Sorts>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
     sorts: Vec<(Name, Kind)>,
     /// For each form, the sorts that every tree of that form has, and those that depend on more.
     by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)>,
+    /// Found when first needed, for all copies of the grammar.
+    pub lattice: Arc<OnceLock<Lattice>>,
 }
 
 impl Grammar {
     pub fn new(sorts: Vec<(Name, Kind)>) -> Self {
-        let mut grammar = Self { sorts, by_form: Vec::new() };
+        let mut grammar = Self { sorts, ..Self::default() };
         let mut by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)> = Vec::new();
         for sort in grammar.sorts() {
             let mut add = |form: Form, pattern: Option<&Pattern>| {

@@ -24,7 +24,7 @@ mod tree;
 pub use diagnostic::{Diagnostic, Result, nearest};
 pub use form::Form;
 pub use frozen::Frozen;
-pub use grammar::{Grammar, Kind, Sort, Sorts};
+pub use grammar::{Grammar, Kind, Lattice, Sort, Sorts};
 pub use language::{Language, Scope, Sugar};
 pub use lexer::{Token, TokenKind, tokens};
 pub use name::Name;

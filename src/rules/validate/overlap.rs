@@ -84,7 +84,7 @@ impl Witnesses<'_> {
                 ));
             }
         }
-        states.sort_by_key(|state| size(state));
+        states.sort_by_cached_key(|state| size(state));
         states
     }
 
@@ -105,7 +105,7 @@ impl Witnesses<'_> {
             definition.rules.iter().map(|rule| definition.in_full(rule).left).collect();
         let mut redexes: Vec<_> =
             sides.iter().filter_map(|side| self.instances(side).into_iter().next()).collect();
-        redexes.sort_by_key(|state| size(state));
+        redexes.sort_by_cached_key(|state| size(state));
         let tried = redexes.iter().map(|state| (state, calculus.resume(self.trees(state))));
         let mut tried = tried.take_while(|(_, result)| !matches!(result, Err(End::Limit(_))));
         if let Some(redex) = tried.find_map(|(state, result)| result.ok().map(|_| state[0].clone()))
