@@ -29,12 +29,12 @@ fn never_fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<&'a str
 fn left_out(pair: &Pair) -> Vec<String> {
     let [left, right] = pair.abouts().map(|about| &about.language);
     let only = |own: &Language, other| {
-        let shared = own.shared_with(other).grammar.alternatives(own.sort);
+        let shared = own.shared_with(other).grammar;
         let lost = own
             .grammar
             .alternatives(own.sort)
-            .into_iter()
-            .filter(|form| pair.via.is_none() && !shared.contains(form));
+            .iter()
+            .filter(|form| pair.via.is_none() && !shared.alternatives(own.sort).contains(form));
         lost.map(|form| own.show(&form.to_tree())).collect::<Vec<_>>()
     };
     [only(left, right), only(right, left)].concat()

@@ -37,10 +37,6 @@ impl<'a> Types<'a> {
             || pattern.sort().is_some_and(|sort| *grammar.kind(sort) == Kind::Name)
     }
 
-    pub fn alternatives(&self, sort: Sort) -> &[Pattern] {
-        &self.lattice.alternatives[index(sort)]
-    }
-
     /// Whether `related` holds between `pattern` and some alternative of `sort`. A variable here
     /// has a sort without productions.
     fn unfolds(
@@ -50,7 +46,7 @@ impl<'a> Types<'a> {
         related: fn(&Self, &Pattern, &Pattern, u8) -> bool,
         depth: u8,
     ) -> bool {
-        self.alternatives(sort).iter().any(|other| match (pattern.sort(), other.sort()) {
+        self.grammar.alternatives(sort).iter().any(|other| match (pattern.sort(), other.sort()) {
             (Some(a), Some(b)) => self.grammar.kind(a) == self.grammar.kind(b),
             (None, Some(_)) => {
                 pattern.form().is_some_and(|form| self.grammar.heads(other).contains(&form))
@@ -76,6 +72,7 @@ impl<'a> Types<'a> {
             (Some(a), None) => {
                 depth > 0
                     && self
+                        .grammar
                         .alternatives(a)
                         .iter()
                         .all(|p| p.sort().is_none() && self.fits_at(p, large, depth - 1))
@@ -207,8 +204,11 @@ impl<'a> Types<'a> {
                 Some((variable, other)) if direct.is_some() => bind(&mut bindings, variable, other),
                 Some((variable, other)) => {
                     let depth = depth - u8::from(other.sort().is_some());
-                    for production in
-                        self.alternatives(variable.sort).iter().filter(|p| self.meets(p, other))
+                    for production in self
+                        .grammar
+                        .alternatives(variable.sort)
+                        .iter()
+                        .filter(|p| self.meets(p, other))
                     {
                         let (mut goals, mut bindings, instance) =
                             (goals.clone(), bindings.clone(), self.instance(production));
@@ -229,7 +229,7 @@ impl<'a> Types<'a> {
     /// For each sort, a small member for each alternative, smallest first. The integers are 0, 1, 2 and `more`.
     pub fn members(&self, more: &[i64]) -> Vec<Vec<Pattern>> {
         const LARGEST: usize = 200;
-        let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.lattice.alternatives.len()];
+        let mut members: Vec<Vec<Pattern>> = vec![Vec::new(); self.grammar.declarations().len()];
         for _ in 0..=members.len() {
             let smallest = |production: &Pattern| match production
                 .sort()
@@ -245,15 +245,16 @@ impl<'a> Types<'a> {
                     production.rewrite(&mut |part| members[index(part.sort()?)].first().cloned()),
                 ],
             };
-            let row = |productions: &Vec<Pattern>| {
-                let mut row: Vec<Pattern> = productions.iter().flat_map(smallest).collect();
+            let row = |sort: Sort| {
+                let mut row: Vec<Pattern> =
+                    self.grammar.alternatives(sort).iter().flat_map(smallest).collect();
                 row.retain(|member| {
                     member.variables().next().is_none() && member.subpatterns().count() < LARGEST
                 });
                 row.sort_by_cached_key(|member| member.subpatterns().count());
                 row
             };
-            let next: Vec<_> = self.lattice.alternatives.iter().map(row).collect();
+            let next: Vec<_> = self.grammar.sorts().map(row).collect();
             if next == members {
                 break;
             }
@@ -267,14 +268,13 @@ impl<'a> Types<'a> {
 fn lattice(grammar: &Grammar) -> Lattice {
     let count = grammar.declarations().len();
     let mut known = Lattice {
-        alternatives: grammar.sorts().map(|sort| grammar.alternatives(sort)).collect(),
         supersorts: vec![grammar.sorts().collect(); count],
         overlapping: vec![Sorts::NONE; count],
     };
     loop {
         let types = Types::assuming(grammar, &known);
         let row = |a: Sort| {
-            let members = types.alternatives(a);
+            let members = grammar.alternatives(a);
             let includes = |b: &Sort| {
                 known.supersorts[index(a)].contains(*b)
                     && members.iter().all(|p| types.unfolds(p, *b, Types::fits_at, DEPTH))

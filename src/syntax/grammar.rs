@@ -71,7 +71,6 @@ pub enum Kind {
 /// How the sorts of a grammar relate. Each list has an entry for each sort.
 #[derive(Debug)]
 pub struct Lattice {
-    pub alternatives: Vec<Vec<Pattern>>,
     /// The sorts that include it, and those that share a member with it.
     pub supersorts: Vec<Sorts>,
     pub overlapping: Vec<Sorts>,
@@ -80,6 +79,7 @@ pub struct Lattice {
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
     sorts: Vec<(Name, Kind)>,
+    alternatives: Arc<[Vec<Pattern>]>,
     /// For each form, the sorts that every tree of that form has, and those that depend on more.
     by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)>,
     /// Found when first needed, for all copies of the grammar.
@@ -89,6 +89,7 @@ pub struct Grammar {
 impl Grammar {
     pub fn new(sorts: Vec<(Name, Kind)>) -> Self {
         let mut grammar = Self { sorts, ..Self::default() };
+        grammar.alternatives = grammar.sorts().map(|sort| grammar.flatten(sort)).collect();
         let mut by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)> = Vec::new();
         for sort in grammar.sorts() {
             let mut add = |form: Form, pattern: Option<&Pattern>| {
@@ -103,8 +104,8 @@ impl Grammar {
                 }
             };
             for alternative in grammar.alternatives(sort) {
-                let pattern = Some(&alternative).filter(|pattern| pattern.form().is_some());
-                grammar.heads(&alternative).into_iter().for_each(|form| add(form, pattern));
+                let pattern = Some(alternative).filter(|pattern| pattern.form().is_some());
+                grammar.heads(alternative).into_iter().for_each(|form| add(form, pattern));
             }
         }
         grammar.by_form = by_form;
@@ -138,7 +139,11 @@ impl Grammar {
 
     /// The productions of a sort, with those of `v` in place of a production `v`. A variable that
     /// remains has a sort without productions, such as the integers.
-    pub fn alternatives(&self, sort: Sort) -> Vec<Pattern> {
+    pub fn alternatives(&self, sort: Sort) -> &[Pattern] {
+        &self.alternatives[usize::from(sort.0)]
+    }
+
+    fn flatten(&self, sort: Sort) -> Vec<Pattern> {
         let (mut found, mut seen) = (Vec::new(), Sorts::NONE);
         let start = self.variable(sort);
         let mut pending = vec![&start];

@@ -83,8 +83,8 @@ impl Stacks {
             .iter()
             .map(|it| (it.layer, it.shape.clone(), Some(it.closure.clone())));
         let others = stacks.iter().filter(|sort| !layers.contains(sort)).flat_map(|sort| {
-            let pushes = grammar.alternatives(*sort).into_iter().filter(|it| uses(it, *sort) == 1);
-            pushes.map(|production| (*sort, production, None))
+            let pushes = grammar.alternatives(*sort).iter().filter(|it| uses(it, *sort) == 1);
+            pushes.map(|production| (*sort, production.clone(), None))
         });
         let bare = definition.notations.iter().filter(|notation| notation.starts_with_slot());
         Self {

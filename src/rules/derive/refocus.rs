@@ -185,6 +185,7 @@ impl Draft<'_> {
                 .map(|rule| (rule.left[0].clone(), &rule.place, "this left side"));
             let values = self
                 .types
+                .grammar
                 .alternatives(self.values)
                 .iter()
                 .map(|value| (self.types.instance(value), &frame.place, "the value"));

@@ -91,7 +91,7 @@ impl<'a> Reader<'a> {
             let condition = self.condition(words, &bound(&rule))?;
             rule.conditions.push(condition);
         }
-        self.check_variables(&mut rule, right).map(|()| rule)
+        self.check_variables(&rule, right).map(|()| rule)
     }
 
     fn condition(&self, words: Words<'a>, bound: &[Variable]) -> Result<Condition> {
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
 
     /// Every variable on the right must be bound. In a translation, a name that is not is fresh,
     /// and the output must bind it.
-    pub(super) fn check_variables(&self, rule: &mut Rule, right: Words) -> Result<()> {
+    pub(super) fn check_variables(&self, rule: &Rule, right: Words) -> Result<()> {
         let (known, notations) = (bound(rule), &self.definition.notations);
         let is_introduced = |variable: &Variable| {
             self.definition.route.is_some()

@@ -157,8 +157,8 @@ impl<'a> Reader<'a> {
                 .hint("bind it in `start`"));
         }
         let (name, body) = entry.around(at);
-        let mut rule = Rule::new("", Vec::new(), vec![self.expression(body)?], &entry.place());
-        self.check_variables(&mut rule, body)?;
+        let rule = Rule::new("", Vec::new(), vec![self.expression(body)?], &entry.place());
+        self.check_variables(&rule, body)?;
         let defined = self
             .definition
             .predefined

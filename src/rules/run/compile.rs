@@ -215,7 +215,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn unfold<'p>(&'p self, pattern: &'p Pattern) -> &'p [Pattern] {
-        pattern.sort().map_or(std::slice::from_ref(pattern), |sort| self.types.alternatives(sort))
+        pattern
+            .sort()
+            .map_or(std::slice::from_ref(pattern), |sort| self.types.grammar.alternatives(sort))
     }
 
     /// Whether an instance of `option` can have the forms of `pattern`, whatever its sorts.

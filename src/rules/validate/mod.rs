@@ -107,9 +107,9 @@ impl Validator<'_> {
         let (mut part, mut wanted) = (pattern, definition.grammar.variable(sort));
         // Where only one production has the form, the fault is in one of its parts.
         loop {
-            let options = wanted
-                .sort()
-                .map_or(std::slice::from_ref(&wanted), |sort| self.types.alternatives(sort));
+            let options = wanted.sort().map_or(std::slice::from_ref(&wanted), |sort| {
+                self.types.grammar.alternatives(sort)
+            });
             let alike = options
                 .iter()
                 .filter(|option| part.form().is_some() && option.form() == part.form());
@@ -125,7 +125,7 @@ impl Validator<'_> {
                 _ => break,
             }
         }
-        let members = part.sort().map_or(&[][..], |sort| self.types.alternatives(sort));
+        let members = part.sort().map_or(&[][..], |sort| self.types.grammar.alternatives(sort));
         let strays = members
             .iter()
             .filter(|member| member.sort().is_none() && !self.types.fits(member, &wanted));
