@@ -59,6 +59,11 @@ impl<T: Default> Shared<T> {
         Rc::try_unwrap(node).map_or_else(|node| node.content.clone(), |node| node.content)
     }
 
+    /// Whether another pointer leads to the same node.
+    pub(crate) fn is_shared(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
     /// A key for caches: two nodes with the same identity are equal.
     pub(crate) fn identity(&self) -> u64 {
         thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });

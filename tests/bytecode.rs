@@ -9,10 +9,14 @@ use std::sync::Arc;
 
 fn machines(definition: &Arc<Definition>) -> Vec<Machine> {
     let derived = |stage| {
-        Machine::derived(&derive(definition, stage).unwrap(), Arc::new(Calculus::new(definition)))
+        Machine::derived(
+            &derive(definition, stage).unwrap(),
+            Arc::new(Calculus::new(definition).unwrap()),
+        )
+        .unwrap()
     };
     match definition.kind {
-        FileKind::Machine => vec![Machine::new(definition)],
+        FileKind::Machine => vec![Machine::new(definition).unwrap()],
         FileKind::Calculus => [Stage::Refocused, Stage::Compressed].map(derived).into(),
         FileKind::Translation => Vec::new(),
     }
@@ -30,7 +34,8 @@ fn compare(machine: &Machine, program: &Tree, fuel: u64) -> Option<End> {
         let seen = match end.clone() {
             Some(End::Value(value)) => Ok(vec![value]),
             Some(End::Stuck(state)) => Ok(state),
-            Some(End::Limit(error) | End::Fault(error)) => Err(error.title().to_owned()),
+            Some(End::Limit(error)) => Err(error.title().to_owned()),
+            Some(End::Fault(fault)) => Err(fault.error().title().to_owned()),
             None => Ok(Vec::new()),
         };
         (end, (seen, running.steps(), fired))
@@ -105,7 +110,8 @@ rules
             let found = match compare(&machine, &program.unwrap(), 10_000_000).unwrap() {
                 End::Value(value) => machine.language.show(&value),
                 End::Stuck(_) => "stuck".to_owned(),
-                End::Limit(error) | End::Fault(error) => error.title().to_owned(),
+                End::Limit(error) => error.title().to_owned(),
+                End::Fault(fault) => fault.error().title().to_owned(),
             };
             assert_eq!(found, expected, "{text}");
         }

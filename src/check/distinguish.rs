@@ -153,9 +153,9 @@ impl<'a> Search<'a> {
         tried.contexts += 1;
         for (end, program) in ends.iter().zip(&programs) {
             tried.steps += end.steps;
-            if let Outcome::Fault(error) = &end.outcome {
+            if let Outcome::Fault(fault) = &end.outcome {
                 let program = about.language.show(program);
-                return Err(error.clone().note(format!("while running {program}")));
+                return Err(fault.error().clone().note(format!("while running {program}")));
             }
         }
         let is_out_of_fuel = ends.iter().any(|end| matches!(end.outcome, Outcome::Fuel));

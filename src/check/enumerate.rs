@@ -95,7 +95,7 @@ impl Programs {
         for sort in grammar.reachable(language.sort) {
             programs.shapes[usize::from(sort.0)] = match grammar.kind(sort) {
                 Kind::Integer => Shape::Integer,
-                Kind::Name => Shape::Variable,
+                Kind::Name(_) => Shape::Variable,
                 Kind::Productions(_) => Shape::Choice(
                     grammar
                         .alternatives(sort)
@@ -129,14 +129,17 @@ impl Programs {
             Pattern::Node(form, children) if !children.is_empty() => (*form, children),
             leaf => return self.add(Shape::Leaf(leaf.clone())),
         };
-        let notation = language.notations.get(form);
-        let binders: Vec<usize> =
-            (0..children.len()).filter(|at| notation.is_some_and(|n| n.is_binder(*at))).collect();
+        let binders: Vec<usize> = language.notations.binders(form, children.len()).collect();
         let number = |at: usize| binders.iter().position(|binder| *binder == at);
         let mut rest = self.add(Shape::End);
         for (at, child) in children.iter().enumerate().rev() {
-            let over =
-                notation.into_iter().flat_map(|n| n.binders_over(at)).filter_map(number).collect();
+            let over = language
+                .notations
+                .scoped(form, children)
+                .filter(|part| part.position == at)
+                .flat_map(|part| part.over)
+                .filter_map(number)
+                .collect();
             let child = number(at)
                 .map_or_else(|| Child::Term(self.shape(language, child), over), Child::Binder);
             rest = self.add(Shape::Children(child, rest));

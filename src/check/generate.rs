@@ -28,7 +28,7 @@ impl<'a> Generator<'a> {
         let is_plain = |production: &Pattern| {
             let is_free = |part: &Pattern| {
                 part.sort().is_some_and(|sort| {
-                    sort == language.sort || *language.grammar.kind(sort) == Kind::Name
+                    sort == language.sort || matches!(language.grammar.kind(sort), Kind::Name(_))
                 })
             };
             language.grammar.heads(production).iter().all(|form| covered.contains(form))

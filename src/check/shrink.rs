@@ -19,13 +19,14 @@ pub fn places(language: &Language, program: &Tree) -> Vec<Place> {
     let mut places = vec![Place { path: Vec::new(), scope: Vec::new(), tree: program.clone() }];
     for next in 0..PLACES {
         let Some(Place { path, scope, tree }) = places.get(next) else { break };
-        let Some(notation) = language.notations.get(tree.form()) else { continue };
-        let terms = tree.children().iter().enumerate().filter(|(at, _)| !notation.is_binder(*at));
-        let inner = terms.map(|(at, child)| {
-            let bound =
-                notation.binders_over(at).filter_map(|binder| tree.children()[binder].as_name());
-            let scope = scope.iter().copied().chain(bound).collect();
-            Place { path: [path, &[at][..]].concat(), scope, tree: child.clone() }
+        let inner = language.notations.scoped(tree.form(), tree.children()).map(|scoped| {
+            let scope =
+                scope.iter().copied().chain(scoped.binders().filter_map(Tree::as_name)).collect();
+            Place {
+                path: [path, &[scoped.position][..]].concat(),
+                scope,
+                tree: scoped.part.clone(),
+            }
         });
         places.extend(inner.collect::<Vec<_>>());
     }
@@ -77,10 +78,8 @@ fn simpler(language: &Language, place: &Place) -> Vec<Tree> {
     if let (Form::APPLY, [operator, operand]) = (place.tree.form(), place.tree.children())
         && let (Form::LAMBDA, [x, body]) = (operator.form(), operator.children())
     {
-        let uses = places(language, body).into_iter().filter(|leaf| leaf.tree == *x);
-        let free = uses.filter(|leaf| x.as_name().is_some_and(|x| !leaf.scope.contains(&x)));
-        simpler.push(
-            free.fold(body.clone(), |body, leaf| replace(&body, &leaf.path, operand.clone())),
+        simpler.extend(
+            x.as_name().map(|x| language.binding().substitute(body, [(x, operand.clone())])),
         );
     }
     simpler

@@ -18,21 +18,22 @@ pub struct CalculusEngine {
 }
 
 impl CalculusEngine {
-    pub fn new(definition: &Arc<Definition>) -> Self {
+    pub fn new(definition: &Arc<Definition>) -> Result<Self> {
+        let calculus = Arc::new(Calculus::new(definition)?);
         let letters = definition.registers().map(|sort| definition.grammar.name(sort).to_string());
         let about = About {
             layers: definition.layers.len(),
             contexts: letters.collect(),
             rules: definition.rules.iter().map(|rule| RuleInfo::of(definition, rule)).collect(),
             family: Some(family(definition)),
-            ..About::of(definition, EngineKind::Calculus)
+            ..About::of(definition, &calculus.language, EngineKind::Calculus)
         };
-        Self { about, calculus: Arc::new(Calculus::new(definition)), derived: OnceLock::new() }
+        Ok(Self { about, calculus, derived: OnceLock::new() })
     }
 
     fn machine(&self) -> Result<MachineEngine> {
         let derivation = derive(self.calculus.definition(), Stage::Compressed)?;
-        Ok(MachineEngine::derived(&derivation, self.calculus.clone(), &self.about))
+        MachineEngine::derived(&derivation, self.calculus.clone(), &self.about)
     }
 }
 

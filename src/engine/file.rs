@@ -5,14 +5,14 @@ use super::{
     Snapshot,
 };
 use crate::rules::{Definition, End, FileKind, Rule, Stuck};
-use crate::syntax::{Diagnostic, Result, Tree};
+use crate::syntax::{Diagnostic, Language, Result, Tree};
 use std::sync::Arc;
 
 /// The engine that a rule file defines.
 pub fn open(definition: &Arc<Definition>) -> Result<Box<dyn Engine>> {
     match definition.kind {
-        FileKind::Calculus => Ok(Box::new(CalculusEngine::new(definition))),
-        FileKind::Machine => Ok(Box::new(MachineEngine::new(definition))),
+        FileKind::Calculus => Ok(Box::new(CalculusEngine::new(definition)?)),
+        FileKind::Machine => Ok(Box::new(MachineEngine::new(definition)?)),
         FileKind::Translation => {
             let error =
                 Diagnostic::new(format!("{} is a translation, and runs nothing", definition.name));
@@ -23,11 +23,11 @@ pub fn open(definition: &Arc<Definition>) -> Result<Box<dyn Engine>> {
 
 impl About {
     /// Without rules or contexts.
-    pub(super) fn of(definition: &Definition, kind: EngineKind) -> Self {
+    pub(super) fn of(definition: &Definition, language: &Language, kind: EngineKind) -> Self {
         Self {
             name: definition.name.clone(),
             kind,
-            language: definition.language(),
+            language: language.clone(),
             notations: definition.notations.clone(),
             shared: definition.shared.clone(),
             layers: 0,

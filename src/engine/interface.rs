@@ -2,7 +2,7 @@
 
 use super::typed::Converter;
 use crate::reduction::Decomposition;
-use crate::rules::Definition;
+use crate::rules::{Definition, Fault};
 use crate::syntax::{Diagnostic, Language, Name, Notations, Sort, Tree};
 
 /// A way to run programs: a built-in one, or a rule file.
@@ -83,7 +83,7 @@ pub enum Outcome {
     /// The program reached a stated limit other than fuel.
     Limit(Diagnostic),
     /// The program showed a mistake in the engine's definition.
-    Fault(Diagnostic),
+    Fault(Fault),
 }
 
 /// A value, or else a redex followed by its contexts.

@@ -5,7 +5,7 @@ use super::{
     Stepper,
 };
 use crate::rules::{Calculus, Definition, Derivation, Machine, Running};
-use crate::syntax::{Pattern, Tree};
+use crate::syntax::{Diagnostic, Pattern, Tree};
 use std::sync::Arc;
 
 pub struct MachineEngine {
@@ -18,15 +18,16 @@ pub struct MachineEngine {
 }
 
 impl MachineEngine {
-    pub fn new(definition: &Arc<Definition>) -> Self {
+    pub fn new(definition: &Arc<Definition>) -> Result<Self, Diagnostic> {
+        let machine = Machine::new(definition)?;
         let info = |rule| RuleInfo { contracts: false, ..RuleInfo::of(definition, rule) };
         let rules = definition.rules.iter().map(info).collect();
-        Self {
-            about: About { rules, ..About::of(definition, EngineKind::Machine) },
-            machine: Machine::new(definition),
+        Ok(Self {
+            about: About { rules, ..About::of(definition, &machine.language, EngineKind::Machine) },
+            machine,
             positions: (0..definition.rules.len()).collect(),
             calculus: None,
-        }
+        })
     }
 
     /// Its rules are those of the calculus, and then the transitions that contract nothing.
@@ -34,7 +35,8 @@ impl MachineEngine {
         derivation: &Derivation,
         calculus: Arc<Calculus>,
         source: &About,
-    ) -> Self {
+    ) -> Result<Self, Diagnostic> {
+        let machine = Machine::derived(derivation, calculus.clone())?;
         let (definition, mut rules) = (&derivation.machine, source.rules.clone());
         let transitions = definition.rules.iter().zip(&derivation.origins);
         let positions = transitions.map(|(transition, origin)| match origin {
@@ -45,17 +47,17 @@ impl MachineEngine {
                 rules.len() - 1
             }
         });
-        Self {
+        Ok(Self {
             positions: positions.collect(),
             about: About {
                 rules,
                 contexts: source.contexts.clone(),
                 family: source.family,
-                ..About::of(definition, EngineKind::Machine)
+                ..About::of(definition, &machine.language, EngineKind::Machine)
             },
-            machine: Machine::derived(derivation, calculus.clone()),
+            machine,
             calculus: Some(calculus),
-        }
+        })
     }
 
     fn start(&self, program: &Tree) -> Box<Transitions<'_>> {

@@ -146,7 +146,9 @@ fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: La
         layout.spell(&format!("{} {text}", pair.abouts()[at].name))
     });
     let faults = found.difference.sides.iter().find_map(|side| match side {
-        Side::Ends(end) if let Outcome::Fault(error) = &end.outcome => Some(format!("\n{error}\n")),
+        Side::Ends(end) if let Outcome::Fault(fault) = &end.outcome => {
+            Some(format!("\n{}\n", fault.error()))
+        }
         _ => None,
     });
     let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));

@@ -96,6 +96,7 @@ impl Writer<'_> {
                 Kind::Map(key, image) => {
                     vec![format!(": {} ↦ {}", grammar.name(*key), grammar.name(*image))]
                 }
+                Kind::Name(_) => vec![": name".to_owned()],
                 plain => vec![format!(": {plain:?}").to_lowercase()],
             };
             rows.push([vec![self.letters(sort)], body].concat());
@@ -127,6 +128,7 @@ impl Writer<'_> {
             others().flat_map(|other| self.kept(narrow, other)).collect();
         let mut patterns = productions.iter().chain(self.uses()).flat_map(Pattern::subpatterns);
         is_mapped
+            || machine.functions.iter().any(|function| function.result == sort)
             || machine.shared.iter().any(|(shared, _)| *shared == sort)
             || patterns.any(|part| part.sort() == Some(sort))
             || self
@@ -140,7 +142,7 @@ impl Writer<'_> {
         let Definition { functions, starts, rules, configurations, sugar, .. } = self.machine;
         let all = functions.iter().flat_map(|function| &function.cases).chain(starts).chain(rules);
         all.flat_map(Rule::patterns)
-            .chain(functions.iter().map(|function| &function.signature))
+            .chain(functions.iter().flat_map(|function| &function.parameters))
             .chain(configurations)
             .chain(sugar.iter().map(|sugar| &sugar.long))
     }
@@ -258,11 +260,11 @@ impl Writer<'_> {
     fn functions(&mut self) {
         let machine = self.machine;
         let tables = machine.functions.iter().map(|function| {
-            let result = function.signature.sort().map(|sort| machine.grammar.name(sort));
+            let result = [machine.grammar.name(function.result)];
             let signature =
-                vec![format!("{} : {}", machine.show(&function.signature), list(result))];
+                vec![format!("{} : {}", machine.show(&function.signature()), list(result))];
             let cases = function.cases.iter().map(|case| {
-                let call = machine.show(&Pattern::Node(function.form(), case.left.clone()));
+                let call = machine.show(&Pattern::Node(function.form, case.left.clone()));
                 let cells = [call, format!("= {}", machine.show_all(&case.right))];
                 cells
                     .into_iter()

@@ -71,9 +71,8 @@ pub fn failure(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> 
                 thousands(more)
             ))
         }
-        Outcome::Limit(error) | Outcome::Fault(error) => {
-            error.clone().note(format!("after {steps}"))
-        }
+        Outcome::Limit(error) => error.clone().note(format!("after {steps}")),
+        Outcome::Fault(fault) => fault.error().clone().note(format!("after {steps}")),
     })
 }
 

@@ -2,7 +2,8 @@
 
 use super::Types;
 use crate::syntax::{
-    Form, Grammar, Language, Name, Notations, Pattern, Place, Sort, Sugar, Variable,
+    Binding, Diagnostic, Form, Grammar, Kind, Language, Name, Namespace, Notations, Origin,
+    Pattern, Place, Result, Sort, Sugar, Variable,
 };
 use std::sync::Arc;
 
@@ -48,6 +49,8 @@ pub struct Definition {
     /// What a calculus keeps beside its contexts, such as a store, and how that starts.
     pub state: Vec<(Sort, Pattern)>,
     pub values: Option<Sort>,
+    /// What a calculus reduces: the sort of every focus, and of what a hole holds.
+    pub closures: Option<Sort>,
     /// A machine's kinds of configuration. Each child is a variable, which names that component.
     pub configurations: Vec<Pattern>,
     /// The sorts that get names in a trace, each with its first name.
@@ -83,13 +86,17 @@ pub struct Frame {
     pub shape: Pattern,
     /// What it puts around the closure in its hole, such as `c □` or `⟨□⟩`.
     pub closure: Pattern,
+    /// The position of the hole among the children of that.
+    pub hole: usize,
     pub place: Place,
 }
 
 #[derive(Clone, Debug)]
 pub struct Function {
-    /// A call with a variable for each argument.
-    pub signature: Pattern,
+    pub form: Form,
+    /// A variable for each argument.
+    pub parameters: Vec<Pattern>,
+    pub result: Sort,
     /// The first case that matches is used. Its left side holds the arguments.
     pub cases: Vec<Rule>,
     pub place: Place,
@@ -126,22 +133,33 @@ pub enum Relation {
     AtMost,
     /// Both sides are the variable that gets a new name or location.
     Fresh,
+    /// A name, and a term that has it free.
+    FreeIn,
+    NotFreeIn,
 }
 
 impl Relation {
-    /// Whether it holds between two integers in this order.
+    /// Whether it holds between two integers in this order, if it compares integers.
     #[inline]
-    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+    pub fn holds(self, order: std::cmp::Ordering) -> Option<bool> {
         match self {
-            Self::Less => order.is_lt(),
-            Self::AtMost => order.is_le(),
-            Self::Unequal => order.is_ne(),
-            Self::Equal | Self::Fresh => order.is_eq(),
+            Self::Less => Some(order.is_lt()),
+            Self::AtMost => Some(order.is_le()),
+            Self::Unequal => Some(order.is_ne()),
+            Self::Equal => Some(order.is_eq()),
+            Self::Fresh | Self::FreeIn | Self::NotFreeIn => None,
         }
     }
 
     pub fn symbol(self) -> &'static str {
-        ["=", "≠", "<", "≤", "fresh"][self as usize]
+        ["=", "≠", "<", "≤", "fresh", "∈", "∉"][self as usize]
+    }
+}
+
+impl Condition {
+    pub fn fresh(variable: Variable) -> Self {
+        let [left, right] = [variable; 2].map(Pattern::Variable);
+        Self { left, relation: Relation::Fresh, right }
     }
 }
 
@@ -178,6 +196,15 @@ impl Rule {
         rule
     }
 
+    /// The variables that the left side and the conditions bind.
+    pub fn bound(&self) -> Vec<Variable> {
+        let binds = |condition: &&Condition| {
+            matches!(condition.relation, Relation::Equal | Relation::Fresh)
+        };
+        let matched = self.conditions.iter().filter(binds).map(|condition| &condition.right);
+        self.left.iter().chain(matched).flat_map(Pattern::free_variables).collect()
+    }
+
     /// Whether it applies to everything that its left side matches.
     pub fn is_total(&self) -> bool {
         self.conditions.is_empty() && !self.right.iter().any(Pattern::has_call)
@@ -190,50 +217,78 @@ impl Rule {
 }
 
 impl Frame {
-    /// The position of the hole in [`Self::closure`].
-    pub fn hole(&self) -> usize {
-        self.closure
-            .children()
-            .iter()
-            .position(|child| child.form() == Some(Form::HOLE))
-            .unwrap_or_default()
-    }
-
     pub fn fill(&self, inner: Pattern) -> Pattern {
-        self.closure.with_child(self.hole(), inner)
+        self.closure.with_child(self.hole, inner)
     }
 }
 
 impl Function {
-    pub fn form(&self) -> Form {
-        if let Pattern::Call(form, ..) = self.signature { form } else { Form::HOLE }
+    /// A call with a variable for each argument.
+    pub fn signature(&self) -> Pattern {
+        Pattern::Call(self.form, self.result, self.parameters.clone())
     }
 }
 
 impl Definition {
+    pub fn lacks(&self, what: &str, hint: &str) -> Diagnostic {
+        self.place.error(format!("this {} has no {what}", self.kind.word())).hint(hint)
+    }
+
     /// The ordinary way to start.
-    pub fn start(&self) -> Option<&Rule> {
-        self.starts.iter().find(|start| start.name.is_empty())
+    pub fn start(&self) -> Result<&Rule> {
+        let start = self.starts.iter().find(|start| start.name.is_empty());
+        start.ok_or_else(|| self.lacks("start", "say how a program starts, as in `start t ↦ t[∅]`"))
     }
 
     /// The start, with the first contexts and state of a calculus.
-    pub fn start_in_full(&self) -> Rule {
-        let mut start = self
-            .start()
-            .cloned()
-            .unwrap_or_else(|| Rule::new("", Vec::new(), Vec::new(), &self.place));
+    pub fn start_in_full(&self) -> Result<Rule> {
+        let mut start = self.start()?.clone();
         start.right.extend(self.registers().map(|sort| self.initial(sort)));
-        start
+        Ok(start)
     }
 
-    /// The sort of programs.
-    pub fn program_sort(&self) -> Sort {
-        self.start().and_then(|start| start.left.first()?.sort()).unwrap_or(Sort(0))
+    pub fn program_sort(&self) -> Result<Sort> {
+        let start = self.start()?;
+        let sort = start.left.first().and_then(Pattern::sort);
+        sort.ok_or_else(|| start.place.error("this start has no non-terminal on its left"))
     }
 
-    /// The smallest sort that holds a calculus's values and the start of each program.
-    pub fn focus_sort(&self, types: &Types) -> Option<Sort> {
-        types.smallest_around(&[self.start()?.right.first()?, &self.grammar.variable(self.values?)])
+    pub fn value_sort(&self) -> Result<Sort> {
+        let hint = "declare `v ::= …`, or name their non-terminal under `values`";
+        self.values.ok_or_else(|| self.lacks("values", hint))
+    }
+
+    pub fn closure_sort(&self) -> Result<Sort> {
+        let start = self.start()?;
+        self.closures.ok_or_else(|| {
+            let error = start.place.error("no non-terminal holds both this start and the values");
+            error.hint("add one, like `c ::= v | t[s] | c c`")
+        })
+    }
+
+    pub fn binding(&self) -> Binding<'_> {
+        Binding { notations: &self.notations, grammar: &self.grammar }
+    }
+
+    pub fn function(&self, form: Form) -> Option<&Function> {
+        self.functions.iter().find(|function| function.form == form)
+    }
+
+    /// Every rule, equation, case, start and definition.
+    pub fn clauses(&self) -> impl Iterator<Item = &Rule> {
+        let preludes = self.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
+        let cases = self.functions.iter().flat_map(|function| &function.cases);
+        preludes.chain(cases).chain(&self.starts).chain(&self.equations).chain(&self.rules)
+    }
+
+    pub fn clauses_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
+        let preludes = self.predefined.iter_mut().filter_map(|(_, prelude)| prelude.as_mut());
+        let cases = self.functions.iter_mut().flat_map(|function| &mut function.cases);
+        preludes
+            .chain(cases)
+            .chain(&mut self.starts)
+            .chain(&mut self.equations)
+            .chain(&mut self.rules)
     }
 
     /// The sorts of a calculus's contexts and state.
@@ -251,7 +306,10 @@ impl Definition {
 
     /// The variable for a context that a rule does not mention.
     pub fn unmentioned(&self, sort: Sort) -> Pattern {
-        Pattern::Variable(Variable { name: self.grammar.name(sort).hidden(0), sort })
+        Pattern::Variable(Variable {
+            name: self.grammar.name(sort).made(Origin::Implicit, 0),
+            sort,
+        })
     }
 
     /// A rule of a calculus with every context and piece of state on both sides.
@@ -276,11 +334,16 @@ impl Definition {
         }
     }
 
+    /// How many layers lie inside that of a frame.
+    pub fn depth(&self, frame: &Frame) -> usize {
+        self.layers.iter().take_while(|layer| **layer != frame.layer).count()
+    }
+
     /// The contexts and state around a closure that is in `frame`, and around the frame itself.
     pub fn around(&self, frame: &Frame) -> [Vec<Pattern>; 2] {
         let saved =
             |sort| frame.shape.subpatterns().find(|part| part.sort() == Some(sort)).cloned();
-        let depth = self.layers.iter().position(|layer| *layer == frame.layer).unwrap_or_default();
+        let depth = self.depth(frame);
         let both = self.registers().enumerate().map(|(at, sort)| {
             match saved(sort).filter(|_| at <= depth) {
                 Some(outer) if at == depth => (frame.shape.clone(), outer),
@@ -299,26 +362,34 @@ impl Definition {
     }
 
     /// The kind of configuration that a side of a transition is, if it is one and not a result.
+    /// Where several hold it, that is the narrowest.
     pub fn mode(&self, side: &Pattern, types: &Types) -> Option<usize> {
-        let find = |test: &dyn Fn(&Pattern) -> bool| self.configurations.iter().position(test);
-        find(&|mode| mode.form() == side.form() && types.fits(side, mode))
-            .or_else(|| find(&|mode| mode.form() == side.form() && types.meets(side, mode)))
-            .or_else(|| find(&|mode| mode.form() == side.form()))
+        let alike = || {
+            self.configurations.iter().enumerate().filter(|(_, mode)| mode.form() == side.form())
+        };
+        let holding = alike().filter(|(_, mode)| types.fits(side, mode));
+        let is_narrower = |new, old| types.fits(new, old) && !types.fits(old, new);
+        let narrowest =
+            holding.reduce(|old, new| if is_narrower(new.1, old.1) { new } else { old });
+        let meeting = || alike().find(|(_, mode)| types.meets(side, mode));
+        narrowest.or_else(meeting).or_else(|| alike().next()).map(|(at, _)| at)
     }
 
     /// The programs that it runs or translates.
-    pub fn language(&self) -> Language {
-        let sort = self.program_sort();
-        let sorts = self.grammar.reachable(sort);
-        let productions = sorts.iter().flat_map(|sort| self.grammar.productions(*sort));
-        let parts = productions
-            .chain(self.sugar.iter().map(|sugar| &sugar.short))
-            .flat_map(Pattern::subpatterns);
+    pub fn language(&self) -> Result<Language> {
+        let sort = self.program_sort()?;
         let notations = match &self.route {
-            Some(route) => route.from.language().notations,
-            None => parts.filter_map(|part| self.notations.get(part.form()?)).cloned().collect(),
+            Some(route) => route.from.language()?.notations,
+            None => {
+                let parts = self.program_forms(sort).flat_map(Pattern::subpatterns);
+                parts.filter_map(|part| self.notations.get(part.form()?)).cloned().collect()
+            }
         };
-        Language {
+        let mut computed = self.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
+        let is_negative = |part: &Pattern| {
+            matches!(part, Pattern::Call(Form::SUBTRACT, ..) | Pattern::Integer(..0))
+        };
+        Ok(Language {
             name: self.name.clone(),
             notations,
             grammar: self.grammar.clone(),
@@ -327,6 +398,38 @@ impl Definition {
             predefined: self.predefined.iter().map(|(name, _)| *name).collect(),
             is_open: self.is_open,
             reserved: self.reserved.clone(),
+            labels: self.labels(sort),
+            has_negatives: match &self.route {
+                Some(route) => route.from.language()?.has_negatives,
+                None => computed.any(is_negative),
+            },
+        })
+    }
+
+    /// The productions that programs of a sort are built from, and the short forms of sugar.
+    pub fn program_forms(&self, sort: Sort) -> impl Iterator<Item = &Pattern> {
+        let sorts = self.grammar.reachable(sort).into_iter();
+        let productions = sorts.flat_map(|sort| self.grammar.productions(sort));
+        productions.chain(self.sugar.iter().map(|sugar| &sugar.short))
+    }
+
+    /// The namespaces whose names are never bound, and never stand as terms of their own.
+    fn labels(&self, programs: Sort) -> Vec<Namespace> {
+        let variables = self
+            .program_forms(programs)
+            .flat_map(|form| self.notations.binders_in(form).chain([form]));
+        let variables: Vec<Namespace> =
+            variables.filter_map(|name| self.grammar.namespace_of(name)).collect();
+        let mut labels = Vec::new();
+        for sort in self.grammar.reachable(programs) {
+            if let Kind::Name(space) = self.grammar.kind(sort)
+                && sort != programs
+                && !variables.contains(space)
+                && !labels.contains(space)
+            {
+                labels.push(*space);
+            }
         }
+        labels
     }
 }

@@ -1,11 +1,13 @@
 //! Rule files: calculi, machines and translations as data. Nothing here knows about J.
 //!
-//! A file is [`read`] into a [`Definition`], and validated. Its rules are compiled for one matcher,
+//! A file is [`read`] into a [`Definition`], elaborated and validated. Its rules are compiled for one matcher,
 //! which runs a [`Calculus`], a [`Machine`] or a [`Translation`].
 
 mod definition;
 mod derive;
+mod elaborate;
 mod read;
+mod readable;
 mod run;
 mod show;
 mod translate;
@@ -15,6 +17,6 @@ mod validate;
 pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation, Route, Rule};
 pub use derive::{Derivation, Stage, derive};
 pub use read::{Header, Loader, is_role, looks_like_metavariable, read};
-pub use run::{Calculus, End, Machine, Reduction, Running, Stuck};
+pub use run::{Calculus, End, Fault, Machine, Reduction, Running, Stuck};
 pub use translate::Translation;
 pub use types::Types;

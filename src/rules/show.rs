@@ -1,15 +1,15 @@
 //! Parts of a definition as text, in its own notation.
 
 use super::{Condition, Definition, Relation, Rule};
-use crate::syntax::{Diagnostic, Form, Layout, Pattern, Tree, View, print};
+use crate::syntax::{Diagnostic, Form, Layout, Notation, Pattern, Tree, View, print};
 
 impl Definition {
     /// A pattern as a tree to print. A variable that the reader made up prints as its letter.
     pub fn tree_of(&self, pattern: &Pattern) -> Tree {
         let plain = |tree: Tree| match tree.view() {
-            View::Name(name) if name.is_hidden() => Tree::name(name.numbered(0)),
+            View::Name(name) if !name.is_written() => Tree::name(name.numbered(0)),
             View::Node(Form::SUBSTITUTION, parts) => {
-                Tree::node(Form::UPDATE, parts.iter().cloned())
+                Tree::node(Notation::replacing(parts.len() / 2).form, parts.iter().cloned())
             }
             _ => tree,
         };
@@ -25,10 +25,10 @@ impl Definition {
     }
 
     pub fn show_condition(&self, Condition { left, relation, right }: &Condition) -> String {
-        let right = if *relation == Relation::Fresh {
-            String::new()
-        } else {
-            format!(" {}", self.show(right))
+        let right = match relation {
+            Relation::Fresh => String::new(),
+            Relation::FreeIn | Relation::NotFreeIn => format!(" fv({})", self.show(right)),
+            _ => format!(" {}", self.show(right)),
         };
         format!("{} {}{right}", self.show(left), relation.symbol())
     }

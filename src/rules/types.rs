@@ -1,6 +1,8 @@
 //! Patterns as sets of trees: inclusion, overlap, unification and small members.
 
-use crate::syntax::{Bindings, Form, Grammar, Kind, Lattice, Name, Pattern, Sort, Sorts, Variable};
+use crate::syntax::{
+    Bindings, Form, Grammar, Kind, Lattice, Name, Origin, Pattern, Sort, Sorts, Variable,
+};
 use std::cell::Cell;
 
 /// How many sorts are unfolded, one inside another, before a question is given up.
@@ -17,8 +19,13 @@ pub struct Types<'a> {
     pub is_inexact: Cell<bool>,
 }
 
-fn index(sort: Sort) -> usize {
-    sort.0.into()
+/// What is asked of two patterns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Question {
+    /// Whether every instance of the first is one of the second.
+    Fits,
+    /// Whether they may share an instance.
+    Meets,
 }
 
 impl<'a> Types<'a> {
@@ -31,29 +38,26 @@ impl<'a> Types<'a> {
         Self { grammar, lattice, variables, effort, is_inexact }
     }
 
-    /// Whether a pattern stands for names.
-    pub fn is_name(grammar: &Grammar, pattern: &Pattern) -> bool {
-        matches!(pattern, Pattern::Name(_))
-            || pattern.sort().is_some_and(|sort| *grammar.kind(sort) == Kind::Name)
+    /// Asks of `pattern` and each alternative of `sort`, until one says yes. A variable here has a
+    /// sort without productions.
+    fn unfolds(&self, pattern: &Pattern, question: Question, sort: Sort, depth: u8) -> bool {
+        let kind = |pattern: &Pattern| pattern.sort().map(|sort| self.grammar.kind(sort));
+        self.grammar.alternatives(sort).iter().any(|other| match (kind(pattern), kind(other)) {
+            // The empty map is a member of both.
+            (Some(Kind::Map(key, image)), Some(Kind::Map(keys, images))) => {
+                question == Question::Meets
+                    || (self.includes(*keys, *key) && self.includes(*images, *image))
+            }
+            (Some(one), Some(other)) => one == other,
+            (None, Some(kind)) => is_member(pattern, kind),
+            (Some(kind), None) => question == Question::Meets && is_member(other, kind),
+            (None, None) if question == Question::Fits => self.fits_at(pattern, other, depth),
+            (None, None) => self.meets_at(other, pattern, depth),
+        })
     }
 
-    /// Whether `related` holds between `pattern` and some alternative of `sort`. A variable here
-    /// has a sort without productions.
-    fn unfolds(
-        &self,
-        pattern: &Pattern,
-        sort: Sort,
-        related: fn(&Self, &Pattern, &Pattern, u8) -> bool,
-        depth: u8,
-    ) -> bool {
-        self.grammar.alternatives(sort).iter().any(|other| match (pattern.sort(), other.sort()) {
-            (Some(a), Some(b)) => self.grammar.kind(a) == self.grammar.kind(b),
-            (None, Some(_)) => {
-                pattern.form().is_some_and(|form| self.grammar.heads(other).contains(&form))
-            }
-            (Some(_), None) => false,
-            (None, None) => related(self, pattern, other, depth),
-        })
+    pub fn includes(&self, large: Sort, small: Sort) -> bool {
+        self.lattice.supersorts[small.index()].contains(large)
     }
 
     /// Whether every instance of `small` is one of `large`, which has no variable twice.
@@ -67,8 +71,8 @@ impl<'a> Types<'a> {
 
     fn fits_at(&self, small: &Pattern, large: &Pattern, depth: u8) -> bool {
         match (small.sort(), large.sort()) {
-            (Some(a), Some(b)) => self.lattice.supersorts[index(a)].contains(b),
-            (None, Some(b)) => self.unfolds(small, b, Self::fits_at, depth),
+            (Some(a), Some(b)) => self.includes(b, a),
+            (None, Some(b)) => self.unfolds(small, Question::Fits, b, depth),
             (Some(a), None) => {
                 depth > 0
                     && self
@@ -91,17 +95,9 @@ impl<'a> Types<'a> {
 
     fn meets_at(&self, left: &Pattern, right: &Pattern, depth: u8) -> bool {
         match (left.sort(), right.sort()) {
-            (Some(a), Some(b)) => self.lattice.overlapping[index(a)].contains(b),
-            (None, Some(b)) => self.unfolds(left, b, Self::meets_at, depth),
-            (Some(a), None) => {
-                depth == 0
-                    || self.unfolds(
-                        right,
-                        a,
-                        |this, p, q, depth| this.meets_at(q, p, depth),
-                        depth - 1,
-                    )
-            }
+            (Some(a), Some(b)) => self.lattice.overlapping[a.index()].contains(b),
+            (None, Some(b)) => self.unfolds(left, Question::Meets, b, depth),
+            (Some(a), None) => depth == 0 || self.unfolds(right, Question::Meets, a, depth - 1),
             (None, None) => {
                 same_top(left, right) && pairs(left, right).all(|(p, q)| self.meets_at(p, q, depth))
             }
@@ -110,20 +106,25 @@ impl<'a> Types<'a> {
 
     /// The smallest sort that holds all of `patterns`.
     pub fn smallest_around(&self, patterns: &[&Pattern]) -> Option<Sort> {
-        let around =
-            self.grammar.sorts().filter(|sort| patterns.iter().all(|p| self.fits_sort(p, *sort)));
-        around.reduce(|best, sort| {
-            let is_smaller = self.lattice.supersorts[index(sort)].contains(best)
-                && !self.lattice.supersorts[index(best)].contains(sort);
-            if is_smaller { sort } else { best }
-        })
+        self.smallest(self.around(patterns))
+    }
+
+    /// The sorts that hold all of `patterns`.
+    pub fn around(&self, patterns: &[&Pattern]) -> impl Iterator<Item = Sort> {
+        self.grammar.sorts().filter(|sort| patterns.iter().all(|p| self.fits_sort(p, *sort)))
+    }
+
+    /// The first of some sorts that none of the others lies strictly inside.
+    pub fn smallest(&self, sorts: impl Iterator<Item = Sort>) -> Option<Sort> {
+        let is_smaller = |new, old| self.includes(old, new) && !self.includes(new, old);
+        sorts.reduce(|old, new| if is_smaller(new, old) { new } else { old })
     }
 
     /// A variable that occurs nowhere else.
     pub fn fresh(&self, sort: Sort) -> Pattern {
         self.variables.set(self.variables.get() + 1);
         Pattern::Variable(Variable {
-            name: self.grammar.name(sort).hidden(self.variables.get()),
+            name: self.grammar.name(sort).made(Origin::Unknown, self.variables.get()),
             sort,
         })
     }
@@ -218,6 +219,8 @@ impl<'a> Types<'a> {
                     }
                     return;
                 }
+                // No pattern describes what two kinds of map share, or what a call gives.
+                None if left.sort().or(right.sort()).is_some() => self.is_inexact.set(true),
                 None => {
                     goals.extend(pairs(&left, &right).map(|(p, q)| (p.clone(), q.clone(), depth)))
                 }
@@ -238,11 +241,13 @@ impl<'a> Types<'a> {
                 Some(Kind::Integer) => {
                     [0, 1, 2].iter().chain(more).copied().map(Pattern::Integer).collect()
                 }
-                Some(Kind::Name) => ["x", "y"].map(|name| Pattern::Name(Name::new(name))).to_vec(),
+                Some(Kind::Name(space)) => {
+                    ["x", "y"].map(|name| Pattern::Name(Name::new(name).within(*space))).to_vec()
+                }
                 Some(Kind::Map(..)) => vec![Pattern::constant(Form::EMPTY)],
                 Some(_) => Vec::new(),
                 None => vec![
-                    production.rewrite(&mut |part| members[index(part.sort()?)].first().cloned()),
+                    production.rewrite(&mut |part| members[part.sort()?.index()].first().cloned()),
                 ],
             };
             let row = |sort: Sort| {
@@ -276,12 +281,12 @@ fn lattice(grammar: &Grammar) -> Lattice {
         let row = |a: Sort| {
             let members = grammar.alternatives(a);
             let includes = |b: &Sort| {
-                known.supersorts[index(a)].contains(*b)
-                    && members.iter().all(|p| types.unfolds(p, *b, Types::fits_at, DEPTH))
+                known.supersorts[a.index()].contains(*b)
+                    && members.iter().all(|p| types.unfolds(p, Question::Fits, *b, DEPTH))
             };
             let overlaps = |b: &Sort| {
-                known.overlapping[index(a)].contains(*b)
-                    || members.iter().any(|p| types.unfolds(p, *b, Types::meets_at, DEPTH))
+                known.overlapping[a.index()].contains(*b)
+                    || members.iter().any(|p| types.unfolds(p, Question::Meets, *b, DEPTH))
             };
             (
                 grammar.sorts().filter(includes).collect::<Sorts>(),
@@ -293,6 +298,17 @@ fn lattice(grammar: &Grammar) -> Lattice {
             return known;
         }
         (known.supersorts, known.overlapping) = (supersorts, overlapping);
+    }
+}
+
+/// Whether a pattern that is no variable stands for a member of a kind without productions.
+fn is_member(pattern: &Pattern, kind: &Kind) -> bool {
+    match (pattern, kind) {
+        (Pattern::Name(name), Kind::Name(space)) => name.namespace() == *space,
+        (Pattern::Integer(_), Kind::Integer) | (Pattern::Node(Form::EMPTY, _), Kind::Map(..)) => {
+            true
+        }
+        _ => false,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Non-terminals, as predicates on untyped trees.
 
-use super::{Form, Name, Pattern, Tree, Variable};
+use super::{Form, Name, Namespace, Pattern, Tree, Variable, View};
+use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
 /// A non-terminal, by its position in a [`Grammar`].
@@ -29,8 +30,10 @@ impl Sorts {
 }
 
 impl Sort {
-    /// The one bit that no grammar uses. Substitution keeps it on trees without free variables.
-    pub const CLOSED: Self = Self(crate::limits::SORTS as u8);
+    /// Its position, for tables.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
 }
 
 impl From<Sort> for Sorts {
@@ -59,7 +62,7 @@ impl<S: Into<Sorts>> std::ops::BitOr<S> for Sorts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
     Integer,
-    Name,
+    Name(Namespace),
     Location,
     /// Finite maps from one sort to another. The empty one is `∅`.
     Map(Sort, Sort),
@@ -82,6 +85,10 @@ pub struct Grammar {
     alternatives: Arc<[Vec<Pattern>]>,
     /// For each form, the sorts that every tree of that form has, and those that depend on more.
     by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)>,
+    /// Where there are several sorts of names: each namespace, and the sorts that hold its names.
+    namespaces: Vec<(Namespace, Sorts)>,
+    /// Each kind of map, as the sorts of its keys and images, and the sorts that hold such maps.
+    maps: Vec<(Sort, Sort, Sorts)>,
     /// Found when first needed, for all copies of the grammar.
     pub lattice: Arc<OnceLock<Lattice>>,
 }
@@ -105,11 +112,81 @@ impl Grammar {
             };
             for alternative in grammar.alternatives(sort) {
                 let pattern = Some(alternative).filter(|pattern| pattern.form().is_some());
-                grammar.heads(alternative).into_iter().for_each(|form| add(form, pattern));
+                let is_by_form = |form: &Form| match *form {
+                    Form::NAME => {
+                        pattern.is_some()
+                            || grammar.namespace_of(alternative) == Some(Namespace::COMMON)
+                    }
+                    form => form != Form::MAP,
+                };
+                grammar
+                    .heads(alternative)
+                    .into_iter()
+                    .filter(is_by_form)
+                    .for_each(|form| add(form, pattern));
             }
         }
         grammar.by_form = by_form;
+        for (_, kind) in &grammar.sorts {
+            let is_it = |part: &Pattern| part.sort().is_some_and(|sort| grammar.kind(sort) == kind);
+            let holders = || {
+                grammar
+                    .sorts()
+                    .filter(|sort| grammar.alternatives(*sort).iter().any(is_it))
+                    .collect()
+            };
+            match *kind {
+                Kind::Name(space)
+                    if space != Namespace::COMMON
+                        && grammar.namespaces.iter().all(|(known, _)| *known != space) =>
+                {
+                    grammar.namespaces.push((space, holders()))
+                }
+                Kind::Map(key, image) => grammar.maps.push((key, image, holders())),
+                _ => {}
+            }
+        }
         grammar
+    }
+
+    /// The same grammar with other members for some sorts.
+    pub fn changed(&self, mut change: impl FnMut(Sort, &Kind) -> Kind) -> Self {
+        Self::new(
+            self.sorts().map(|sort| (self.name(sort), change(sort, self.kind(sort)))).collect(),
+        )
+    }
+
+    /// None, unless it has several sorts of names.
+    pub fn namespaces(&self) -> impl Iterator<Item = Namespace> {
+        self.namespaces.iter().map(|(space, _)| *space)
+    }
+
+    /// The namespace of a pattern that stands for names alone.
+    pub fn namespace_of(&self, pattern: &Pattern) -> Option<Namespace> {
+        match (pattern, pattern.sort().map(|sort| self.kind(sort))) {
+            (Pattern::Name(name), _) => Some(name.namespace()),
+            (_, Some(Kind::Name(space))) => Some(*space),
+            _ => None,
+        }
+    }
+
+    pub fn is_name(&self, pattern: &Pattern) -> bool {
+        self.namespace_of(pattern).is_some()
+    }
+
+    /// The alternatives of a variable or a call. Any other pattern is its own.
+    pub fn unfold<'p>(&'p self, pattern: &'p Pattern) -> &'p [Pattern] {
+        pattern.sort().map_or(std::slice::from_ref(pattern), |sort| self.alternatives(sort))
+    }
+
+    /// What the productions of some sorts, and the nodes inside them, have at `position` of `form`.
+    pub fn slots(&self, sorts: &[Sort], form: Form, position: usize) -> Vec<&Pattern> {
+        let nodes =
+            sorts.iter().flat_map(|sort| self.productions(*sort)).flat_map(Pattern::subpatterns);
+        nodes
+            .filter(|node| node.form() == Some(form))
+            .filter_map(|node| node.children().get(position))
+            .collect()
     }
 
     pub fn sorts(&self) -> impl Iterator<Item = Sort> + use<> {
@@ -126,6 +203,10 @@ impl Grammar {
 
     pub fn kind(&self, sort: Sort) -> &Kind {
         &self.sorts[usize::from(sort.0)].1
+    }
+
+    pub fn first_of_kind(&self, kind: &Kind) -> Option<Sort> {
+        self.sorts().find(|sort| self.kind(*sort) == kind)
     }
 
     /// The variable that is spelt like the sort.
@@ -173,7 +254,7 @@ impl Grammar {
         };
         match self.kind(*sort) {
             Kind::Integer => vec![Form::INTEGER],
-            Kind::Name => vec![Form::NAME],
+            Kind::Name(_) => vec![Form::NAME],
             Kind::Location => vec![Form::LOCATION],
             Kind::Map(..) => vec![Form::MAP, Form::EMPTY],
             Kind::Static => vec![Form::STATIC_CLOSURE],
@@ -212,6 +293,66 @@ impl Grammar {
         let (always, tests) = self.tests(tree.form());
         let passed = tests.iter().filter(|(pattern, _)| pattern.admits(&tree));
         let sorts = passed.fold(always, |all, (_, sorts)| all | *sorts);
-        tree.sorted(sorts)
+        let more = match tree.view() {
+            View::Name(name) => self.sorts_of_names(name.namespace()),
+            View::Map(_) => self.sorts_of_map(&tree),
+            _ => Sorts::NONE,
+        };
+        tree.sorted(sorts | more)
+    }
+
+    /// A name whose namespace is not known yet may be in any.
+    fn sorts_of_names(&self, own: Namespace) -> Sorts {
+        let spaces =
+            self.namespaces.iter().filter(|(space, _)| [*space, Namespace::COMMON].contains(&own));
+        spaces.fold(Sorts::NONE, |all, (_, sorts)| all | *sorts)
+    }
+
+    fn sorts_of_map(&self, map: &Tree) -> Sorts {
+        let holds = |(key, image, _): &&(Sort, Sort, Sorts)| {
+            map.parts()
+                .zip([*key, *image].into_iter().cycle())
+                .all(|(part, sort)| part.sorts().contains(sort))
+        };
+        self.maps.iter().filter(holds).fold(Sorts::NONE, |all, (.., sorts)| all | *sorts)
+    }
+
+    /// `map{key ↦ image}`, with its sorts. Only a kind of map that the old one was not needs a look
+    /// at the other entries, and only if the key had an image.
+    pub fn update(&self, map: &Tree, key: &Tree, image: &Tree) -> Tree {
+        let old = if let View::Map(old) = map.view() { old.clone() } else { super::Map::new() };
+        let new = old.insert(key.key(), (key.clone(), image.clone()));
+        let is_replaced = new.size() == old.size();
+        let holds = |(keys, images, sorts): &&(Sort, Sort, Sorts)| {
+            let fits = |key: &Tree, image: &Tree| {
+                key.sorts().contains(*keys) && image.sorts().contains(*images)
+            };
+            let was_one = old.is_empty() || map.sorts().includes(*sorts);
+            fits(key, image) && (was_one || (is_replaced && new.values().all(|(a, b)| fits(a, b))))
+        };
+        let sorts =
+            self.maps.iter().filter(holds).fold(Sorts::NONE, |all, (.., sorts)| all | *sorts);
+        Tree::map(new).sorted(sorts)
+    }
+
+    /// A tree of another grammar, with the sorts of this one. `done` keeps what is shared.
+    pub fn adopt(&self, tree: &Tree, done: &mut FxHashMap<(Form, u64), Tree>) -> Tree {
+        let key = tree.is_shared().then(|| tree.key());
+        if let Some(new) = key.and_then(|key| done.get(&key)) {
+            return new.clone();
+        }
+        let new = self.classify(match tree.view() {
+            View::Map(map) => {
+                let mut entry = |(key, image): &(Tree, Tree)| {
+                    (self.classify(key.clone()), self.adopt(image, done))
+                };
+                Tree::map(crate::shared::deep(|| {
+                    map.iter().map(|(at, old)| (*at, entry(old))).collect()
+                }))
+            }
+            _ => tree.map_parts(|part| self.adopt(part, done)),
+        });
+        done.extend(key.map(|key| (key, new.clone())));
+        new
     }
 }

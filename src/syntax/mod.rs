@@ -3,6 +3,7 @@
 //! There is one reader and one printer. Both follow a table of [`Notations`], so all languages
 //! share their spellings, limits and errors.
 
+mod binding;
 mod diagnostic;
 mod form;
 mod frozen;
@@ -15,24 +16,27 @@ mod notation;
 mod parser;
 mod pattern;
 mod printer;
+mod program;
 mod source;
 pub mod spelling;
-mod substitute;
+mod sugar;
 mod term;
 mod tree;
 
+pub use binding::{Binders, Binding, Legible, NameSet, Namer, Scoped};
 pub use diagnostic::{Diagnostic, Result, nearest};
 pub use form::Form;
 pub use frozen::Frozen;
 pub use grammar::{Grammar, Kind, Lattice, Sort, Sorts};
-pub use language::{Language, Scope, Sugar};
+pub use language::Language;
 pub use lexer::{Token, TokenKind, tokens};
-pub use name::Name;
+pub use name::{Name, Namespace, Origin};
 pub use notation::{Associativity, Item, Notation, Notations, Part, level};
 pub use parser::{Phrase, Shape, parse};
 pub use pattern::{Bindings, Pattern, Variable};
 pub use printer::{Layout, Mark, Printed, print};
+pub use program::Scope;
 pub use source::{Place, Source, Span};
-pub use substitute::substitute;
+pub use sugar::Sugar;
 pub use term::Term;
 pub use tree::{Map, Tree, View};

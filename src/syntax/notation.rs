@@ -1,7 +1,6 @@
 //! How each form is written: its tokens, precedence and binders.
 
-use super::{Form, Name, Sort, Tree, spelling};
-use crate::shared::deep;
+use super::{Form, Name, spelling};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, LazyLock};
 
@@ -111,6 +110,11 @@ impl Notation {
         Self::new(items).unwrap_or(blank)
     }
 
+    /// `t{x ↦ v}`, `t{x ↦ v, x ↦ v}` and so on.
+    pub fn replacing(pairs: usize) -> Self {
+        Self::sketch(&format!("<t>{{{}}}", vec!["<x> ↦ <v>"; pairs].join(", ")))
+    }
+
     pub fn at(self, level: u8, associativity: Associativity) -> Self {
         Self { level, associativity, ..self }
     }
@@ -130,11 +134,6 @@ impl Notation {
     /// Whether the child at `position` is a name that this form binds.
     pub fn is_binder(&self, position: usize) -> bool {
         self.binds.iter().any(|(binder, _)| *binder == position)
-    }
-
-    /// The positions of the names that are bound in the child at `position`.
-    pub fn binders_over(&self, position: usize) -> impl Iterator<Item = usize> {
-        self.binds.iter().filter(move |(_, body)| *body == position).map(|(binder, _)| *binder)
     }
 
     /// Whether it is like `t[s]`, where the bracket must touch what stands before it.
@@ -240,32 +239,6 @@ impl Notations {
     /// The notations that start with a child and then `token`.
     pub fn following(&self, token: Name) -> &[Arc<Notation>] {
         self.by_token.get(&token).map_or(&[], |uses| &uses.following)
-    }
-
-    /// The free variables of a tree, in order of first use.
-    pub fn free_variables(&self, tree: &Tree) -> Vec<Name> {
-        let mut free = Vec::new();
-        self.collect_free(tree, &mut FxHashMap::default(), &mut free);
-        free
-    }
-
-    /// `bound` counts the binders of each name. A free name counts as bound once it is listed.
-    fn collect_free(&self, tree: &Tree, bound: &mut FxHashMap<Name, usize>, free: &mut Vec<Name>) {
-        if let Some(name) = tree.as_name().filter(|name| bound.get(name).is_none_or(|n| *n == 0)) {
-            bound.insert(name, 1);
-            free.push(name);
-        }
-        let notation = self.get(tree.form()).filter(|_| !tree.sorts().contains(Sort::CLOSED));
-        let Some(notation) = notation else { return };
-        for (at, child) in
-            tree.children().iter().enumerate().filter(|(at, _)| !notation.is_binder(*at))
-        {
-            let names =
-                || notation.binders_over(at).filter_map(|binder| tree.children()[binder].as_name());
-            names().for_each(|name| *bound.entry(name).or_default() += 1);
-            deep(|| self.collect_free(child, bound, free));
-            names().for_each(|name| *bound.entry(name).or_default() -= 1);
-        }
     }
 
     /// The lowest level that the child at item `index` of `notation` can have without parentheses.

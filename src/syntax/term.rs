@@ -107,7 +107,7 @@ impl Language {
                 .collect(),
                 grammar: Grammar::new(vec![
                     (Name::new("n"), Kind::Integer),
-                    (Name::new("x"), Kind::Name),
+                    (Name::new("x"), Kind::Name(super::Namespace::COMMON)),
                     (Name::new("t"), Kind::Productions(terms)),
                 ]),
                 sort: Sort(2),
@@ -118,6 +118,8 @@ impl Language {
                 predefined: vec![Name::SUCC],
                 is_open: false,
                 reserved: Vec::new(),
+                labels: Vec::new(),
+                has_negatives: false,
             }
         });
         &LANGUAGE

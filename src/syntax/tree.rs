@@ -1,7 +1,9 @@
 //! Untyped trees: programs, closures, contexts and configurations of any language.
 
-use super::{Form, Name, Sorts};
+use super::{Form, Name, NameSet, Sorts};
 use crate::shared::{Shared, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 use std::fmt;
 
 /// A finite map, from a leaf to that leaf and its image.
@@ -15,11 +17,44 @@ pub struct Tree(Cell);
 #[derive(Clone)]
 enum Cell {
     Leaf(Form, Sorts, u64),
-    One(Form, Sorts, Shared<[Tree; 1]>),
-    Two(Form, Sorts, Shared<[Tree; 2]>),
-    Three(Form, Sorts, Shared<[Tree; 3]>),
-    Many(Form, Sorts, Shared<Vec<Tree>>),
-    Map(Form, Sorts, Shared<Map>),
+    One(Form, Sorts, Shared<Body<[Tree; 1]>>),
+    Two(Form, Sorts, Shared<Body<[Tree; 2]>>),
+    Three(Form, Sorts, Shared<Body<[Tree; 3]>>),
+    Many(Form, Sorts, Shared<Body<Vec<Tree>>>),
+    Map(Form, Sorts, Shared<Body<Map>>),
+}
+
+/// The parts of a node, and its free names once they were asked for.
+#[derive(Default)]
+struct Body<P> {
+    parts: P,
+    free: OnceCell<NameSet>,
+}
+
+impl<P: PartialEq> PartialEq for Body<P> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.parts == other.parts
+    }
+}
+
+#[inline]
+fn body<P: Default>(parts: P) -> Shared<Body<P>> {
+    Shared::new(Body { parts, free: OnceCell::new() })
+}
+
+/// Applies an expression to the body of any cell that has one.
+macro_rules! with_body {
+    ($cell:expr, $body:ident => $some:expr, $leaf:pat => $none:expr) => {
+        match $cell {
+            Cell::Leaf(_, _, $leaf) => $none,
+            Cell::One(.., $body) => $some,
+            Cell::Two(.., $body) => $some,
+            Cell::Three(.., $body) => $some,
+            Cell::Many(.., $body) => $some,
+            Cell::Map(.., $body) => $some,
+        }
+    };
 }
 
 /// The top of a [`Tree`], to match on.
@@ -58,7 +93,7 @@ impl Tree {
     }
 
     pub fn map(map: Map) -> Self {
-        Self(Cell::Map(Form::MAP, Sorts::NONE, map.into()))
+        Self(Cell::Map(Form::MAP, Sorts::NONE, body(map)))
     }
 
     #[inline]
@@ -70,10 +105,10 @@ impl Tree {
     pub fn node(form: Form, children: impl IntoIterator<Item = Self>) -> Self {
         let (mut rest, none) = (children.into_iter(), Sorts::NONE);
         let Some(a) = rest.next() else { return Self::constant(form) };
-        let Some(b) = rest.next() else { return Self(Cell::One(form, none, [a].into())) };
-        let Some(c) = rest.next() else { return Self(Cell::Two(form, none, [a, b].into())) };
-        let Some(d) = rest.next() else { return Self(Cell::Three(form, none, [a, b, c].into())) };
-        Self(Cell::Many(form, none, Shared::new([a, b, c, d].into_iter().chain(rest).collect())))
+        let Some(b) = rest.next() else { return Self(Cell::One(form, none, body([a]))) };
+        let Some(c) = rest.next() else { return Self(Cell::Two(form, none, body([a, b]))) };
+        let Some(d) = rest.next() else { return Self(Cell::Three(form, none, body([a, b, c]))) };
+        Self(Cell::Many(form, none, body([a, b, c, d].into_iter().chain(rest).collect())))
     }
 
     /// The same tree, as a member of exactly these sorts.
@@ -100,12 +135,12 @@ impl Tree {
     pub fn children(&self) -> &[Self] {
         // Most nodes have two children, and a test is cheaper than a jump table.
         if let Cell::Two(.., children) = &self.0 {
-            return &**children;
+            return &children.parts;
         }
         match &self.0 {
-            Cell::One(.., children) => &**children,
-            Cell::Three(.., children) => &**children,
-            Cell::Many(.., children) => children,
+            Cell::One(.., children) => &children.parts,
+            Cell::Three(.., children) => &children.parts,
+            Cell::Many(.., children) => &children.parts,
             _ => &[],
         }
     }
@@ -116,7 +151,7 @@ impl Tree {
             Cell::Leaf(Form::INTEGER, _, bits) => View::Integer(bits.cast_signed()),
             Cell::Leaf(Form::NAME, _, bits) => View::Name(Name::from_bits(*bits)),
             Cell::Leaf(Form::LOCATION, _, number) => View::Location(*number),
-            Cell::Map(.., map) => View::Map(map),
+            Cell::Map(.., map) => View::Map(&map.parts),
             _ => View::Node(self.form(), self.children()),
         }
     }
@@ -138,15 +173,18 @@ impl Tree {
     /// A key for maps and caches: two trees with the same key are equal, and equal leaves have the
     /// same key.
     pub fn key(&self) -> (Form, u64) {
-        let number = match &self.0 {
-            Cell::Leaf(.., bits) => *bits,
-            Cell::One(.., shared) => shared.identity(),
-            Cell::Two(.., shared) => shared.identity(),
-            Cell::Three(.., shared) => shared.identity(),
-            Cell::Many(.., shared) => shared.identity(),
-            Cell::Map(.., shared) => shared.identity(),
-        };
-        (self.form(), number)
+        (self.form(), with_body!(&self.0, body => body.identity(), bits => *bits))
+    }
+
+    /// Whether this node may be part of more than one tree.
+    pub fn is_shared(&self) -> bool {
+        with_body!(&self.0, body => body.is_shared(), _ => false)
+    }
+
+    /// Where a node keeps its free names. A leaf keeps none.
+    #[inline]
+    pub(super) fn known_names(&self) -> Option<&OnceCell<NameSet>> {
+        with_body!(&self.0, body => Some(&body.free), _ => None)
     }
 
     /// The children, or the keys and images of a map.
@@ -186,7 +224,47 @@ impl Tree {
 
     /// This frame with `inner` in its hole. It has no sorts.
     pub fn fill(&self, inner: Self) -> Self {
-        self.with_child(self.hole().unwrap_or_default(), inner)
+        self.hole().map_or_else(|| self.clone(), |hole| self.with_child(hole, inner))
+    }
+
+    /// The same tree with other leaves, where `change` has any, and with the sorts that it had.
+    /// `done` keeps what is shared, and a part without such leaves stays the node that it was.
+    pub fn map_leaves(
+        &self,
+        done: &mut FxHashMap<(Form, u64), Self>,
+        change: &mut impl FnMut(&Self) -> Option<Self>,
+    ) -> Self {
+        if self.is_leaf() {
+            return change(self).unwrap_or_else(|| self.clone());
+        }
+        if let Some(new) = done.get(&self.key()) {
+            return new.clone().sorted(self.sorts());
+        }
+        let parts: Vec<Self> =
+            deep(|| self.parts().map(|part| part.map_leaves(done, change)).collect());
+        let new = match self.view() {
+            _ if parts.iter().map(Self::key).eq(self.parts().map(Self::key)) => self.clone(),
+            View::Map(_) => {
+                let entries = parts.as_chunks().0.iter().cloned();
+                Self::map(entries.map(|[key, image]| (key.key(), (key, image))).collect())
+            }
+            _ => Self::node(self.form(), parts),
+        };
+        done.insert(self.key(), new.clone());
+        new.sorted(self.sorts())
+    }
+
+    /// Every subtree, also inside maps, parents first and left to right. A shared node comes once.
+    pub fn distinct_subtrees(&self) -> impl Iterator<Item = &Self> {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let tree = std::iter::from_fn(|| pending.pop())
+                .find(|tree| !tree.is_shared() || seen.insert(tree.key()))?;
+            let first = pending.len();
+            pending.extend(tree.parts());
+            pending[first..].reverse();
+            Some(tree)
+        })
     }
 
     /// Every subtree, parents first and left to right. A shared one comes once for each use.

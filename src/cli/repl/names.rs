@@ -2,9 +2,7 @@
 
 use super::entry::lex;
 use rhoj::limits::{self, thousands};
-use rhoj::syntax::{
-    Diagnostic, Language, Layout, Name, Result, Scope, Source, Token, Tree, print, substitute,
-};
+use rhoj::syntax::{Diagnostic, Language, Layout, Name, Result, Scope, Source, Token, Tree, print};
 
 /// In order of definition. Each term is a program: the names in it were replaced when it was named.
 #[derive(Default)]
@@ -33,12 +31,11 @@ impl Names {
 
     /// Reads a term, and puts the named terms in place of their names.
     pub fn read(&self, source: &Source, language: &Language) -> Result<Tree> {
-        let Language { notations, grammar, .. } = language;
         let names: Vec<Name> = self.iter().filter(|x| !language.predefined.contains(x)).collect();
         let mut term = language.read(source, Scope::Closed(&names))?;
-        let free = notations.free_variables(&term);
-        for (name, named) in self.0.iter().filter(|(x, _)| free.contains(x) && names.contains(x)) {
-            term = substitute(notations, grammar, &term, &Tree::name(*name), named);
+        let free = language.notations.free_names(&term);
+        for (name, named) in self.0.iter().filter(|(x, _)| free.contains(*x) && names.contains(x)) {
+            term = language.binding().substitute(&term, [(*name, named.clone())]);
             if term.subtrees().nth(limits::NAMED_NODES).is_some() {
                 let limit = thousands(limits::NAMED_NODES);
                 let title =
@@ -52,7 +49,7 @@ impl Names {
                 );
             }
         }
-        if free.iter().any(|name| names.contains(name)) && !language.accepts(&term) {
+        if free.iter().any(|name| names.contains(&name)) && !language.accepts(&term) {
             return Err(Diagnostic::new("a named term stands where only a variable can"));
         }
         Ok(term)

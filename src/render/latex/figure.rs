@@ -93,8 +93,9 @@ impl Figure<'_> {
         let Definition { grammar, configurations, route, .. } = self.definition;
         // A translation's grammar starts with those of its two languages.
         let languages = route.iter().flat_map(|route| [&route.from, &route.to]);
-        let borrowed =
-            languages.map(|side| side.grammar.reachable(side.program_sort()).len()).sum();
+        let borrowed = languages
+            .filter_map(|side| Some(side.grammar.reachable(side.program_sort().ok()?).len()))
+            .sum();
         let mut sorts: Vec<Sort> = grammar.sorts().skip(borrowed).collect();
         sorts.sort_by_key(|sort| !grammar.productions(*sort).is_empty());
         let mut rows: String =
@@ -120,7 +121,7 @@ impl Figure<'_> {
             }
             _ if is_inherited => return None,
             Kind::Integer => member("integers"),
-            Kind::Name => member("names"),
+            Kind::Name(_) => member("names"),
             Kind::Location => member("locations"),
             Kind::Static => member("static functions"),
             Kind::Map(key, image) => {
@@ -185,7 +186,7 @@ impl Figure<'_> {
     fn functions(&self) -> String {
         let mut rows = String::new();
         for function in &self.definition.functions {
-            let call = |arguments: &[Pattern]| Pattern::Node(function.form(), arguments.to_vec());
+            let call = |arguments: &[Pattern]| Pattern::Node(function.form, arguments.to_vec());
             let cases: Vec<&Rule> =
                 function.cases.iter().filter(|it| self.is_shown(&it.place)).collect();
             if cases.is_empty() {
@@ -197,7 +198,7 @@ impl Figure<'_> {
             }
             if cases.len() < function.cases.len() {
                 let rest = format!("= {}", words("as before, in all other cases"));
-                rows += &row("", &self.pattern(&call(function.signature.children())), &rest);
+                rows += &row("", &self.pattern(&call(&function.parameters)), &rest);
             }
         }
         rows
@@ -263,7 +264,10 @@ impl Figure<'_> {
         let starts = starts.iter().filter(move |it| has_new_registers || self.is_shown(&it.place));
         let starts = starts.map(move |start| {
             let (verb, right) = match kind {
-                FileKind::Calculus => ("starts as", self.definition.start_in_full().right),
+                FileKind::Calculus => {
+                    let in_full = self.definition.start_in_full();
+                    ("starts as", in_full.map_or_else(|_| start.right.clone(), |rule| rule.right))
+                }
                 FileKind::Machine => ("starts in the configuration", start.right.clone()),
                 FileKind::Translation => ("is translated as", start.right.clone()),
             };

@@ -36,10 +36,9 @@ type Origin = (usize, Vec<Pattern>);
 /// Fails, and names the condition, if refocusing does not apply.
 pub fn derive(calculus: &Definition, stage: Stage) -> Result<Derivation> {
     let types = Types::new(&calculus.grammar);
-    let (focus, values) =
-        (calculus.focus_sort(&types).unwrap_or(Sort(0)), calculus.values.unwrap_or(Sort(0)));
+    let (focus, values) = (calculus.closure_sort()?, calculus.value_sort()?);
     let start =
-        Transition { from: None, to: Some(EVAL), rule: calculus.start_in_full(), origin: None };
+        Transition { from: None, to: Some(EVAL), rule: calculus.start_in_full()?, origin: None };
     let grammar = calculus.grammar.clone();
     let mut draft = Draft {
         calculus,

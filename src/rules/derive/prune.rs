@@ -36,11 +36,15 @@ impl Draft<'_> {
         let is_stored = whole
             .sorts()
             .any(|sort| matches!(whole.kind(sort), Kind::Map(_, image) if *image == self.focus));
-        let functions =
-            self.calculus.functions.iter().flat_map(|function| function.signature.subpatterns());
+        let functions = self.calculus.functions.iter().flat_map(|function| {
+            function.parameters.iter().filter_map(Pattern::sort).chain([function.result])
+        });
         if is_stored
-            || whole.reachable(self.calculus.program_sort()).contains(&self.focus)
-            || functions.into_iter().any(|part| part.sort() == Some(self.focus))
+            || self
+                .calculus
+                .program_sort()
+                .is_ok_and(|sort| whole.reachable(sort).contains(&self.focus))
+            || functions.into_iter().any(|sort| sort == self.focus)
         {
             return false;
         }

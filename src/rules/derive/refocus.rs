@@ -131,7 +131,7 @@ impl Draft<'_> {
     /// Whether `later` asks for a value in the hole of `first`.
     fn waits_for(&self, later: &Frame, first: &Frame) -> bool {
         later.closure.form() == first.closure.form()
-            && self.is_value(&later.closure.children()[first.hole()])
+            && self.is_value(&later.closure.children()[first.hole])
     }
 
     /// A value comes back to a frame. The node is then a value, or has a further frame, or is a redex.
@@ -147,7 +147,7 @@ impl Draft<'_> {
         for next in
             calculus.frames.iter().filter(|next| next.closure.form() == frame.closure.form())
         {
-            if !self.is_value(&node[0].children()[next.hole()]) {
+            if !self.is_value(&node[0].children()[next.hole]) {
                 let (c, [inner, outer]) = (self.types.fresh(self.focus), calculus.around(next));
                 let (from, to) = (with(&next.fill(c.clone()), &outer), with(&c, &inner));
                 let apart = self.types.apart(&from);
@@ -192,7 +192,7 @@ impl Draft<'_> {
             let others = calculus
                 .frames
                 .iter()
-                .filter(|other| other.hole() != frame.hole() && !self.waits_for(frame, other));
+                .filter(|other| other.hole != frame.hole && !self.waits_for(frame, other));
             let others = others.map(|other| {
                 (other.fill(self.types.fresh(self.focus)), &other.place, "this frame")
             });
@@ -202,7 +202,7 @@ impl Draft<'_> {
                     .types
                     .unify(std::slice::from_ref(&pattern), std::slice::from_ref(&node))
                     .into_iter()
-                    .map(|solution| node.children()[frame.hole()].substitute(&solution));
+                    .map(|solution| node.children()[frame.hole].substitute(&solution));
                 if let Some(part) = holes.into_iter().find(|part| !self.is_value(part)) {
                     let [pattern, part, frame] =
                         [&pattern, &part, &frame.closure].map(|pattern| calculus.show(pattern));

@@ -2,7 +2,7 @@
 
 use super::{Derivation, Draft, Transition};
 use crate::rules::{Definition, FileKind, Rule};
-use crate::syntax::{Bindings, Form, Name, Notation, Pattern, Variable};
+use crate::syntax::{Form, Name, Notation, Pattern};
 use std::sync::Arc;
 
 impl Draft<'_> {
@@ -43,7 +43,7 @@ impl Draft<'_> {
             ));
             forms[at] = notation.form;
             machine.notations.insert(notation);
-            let names = self.readable(mode.components.iter());
+            let names = calculus.readable(mode.components.iter());
             machine
                 .configurations
                 .push(Pattern::Node(forms[at], mode.components.clone()).substitute(&names));
@@ -52,7 +52,7 @@ impl Draft<'_> {
         self.transitions.sort_by_key(|transition| transition.from);
         for (at, transition) in self.transitions.iter().enumerate() {
             let Transition { from, to, rule, origin } =
-                transition.substitute(&self.readable(transition.rule.patterns()));
+                transition.substitute(&calculus.readable(transition.rule.patterns()));
             let side = |mode: Option<usize>, parts: &[Pattern]| {
                 mode.map_or(parts.to_vec(), |mode| vec![Pattern::Node(forms[mode], parts.to_vec())])
             };
@@ -99,34 +99,5 @@ impl Draft<'_> {
             all.remove(at);
         }
         self.transitions = all;
-    }
-
-    /// Names for the variables that were made up: `v`, or `v0` and `v1` where there are several.
-    fn readable<'p>(&self, patterns: impl Iterator<Item = &'p Pattern>) -> Bindings {
-        let mut all: Vec<Variable> = Vec::new();
-        for variable in patterns.flat_map(Pattern::variables) {
-            if !all.contains(&variable) {
-                all.push(variable);
-            }
-        }
-        let mut taken: Vec<Name> = all.iter().map(|variable| variable.name).collect();
-        let rename = |variable: &Variable| {
-            let letter = self.types.grammar.name(variable.sort);
-            let is_alone = all
-                .iter()
-                .filter(|other| other.sort == variable.sort && other.name.is_hidden())
-                .count()
-                == 1;
-            let short = [letter.to_string(), format!("{letter}′")].into_iter().filter(|_| is_alone);
-            let mut names = short
-                .chain((0..).map(|number| format!("{letter}{number}")))
-                .map(|text| Name::new(&text));
-            let name = names
-                .find(|name| !taken.contains(name) && !self.calculus.notations.has_token(*name))
-                .unwrap_or(letter);
-            taken.push(name);
-            (*variable, Pattern::Variable(Variable { name, ..*variable }))
-        };
-        all.iter().filter(|variable| variable.name.is_hidden()).map(rename).collect()
     }
 }

@@ -1,8 +1,8 @@
 //! What rules and the cases of functions share: two sides, conditions, and their variables.
 
-use super::{Reader, layout::Words};
+use super::{Reader, hygiene::is_own, layout::Words};
 use crate::rules::{Condition, Relation, Rule};
-use crate::syntax::{Diagnostic, Kind, Notations, Pattern, Result, Variable};
+use crate::syntax::{Diagnostic, Kind, Name, Pattern, Result, Variable};
 
 /// Reads `words` at each of `positions` in turn, since a language may use a separator as a token too.
 fn at_any<'a, T>(
@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
         let start = body
             .find("where")
             .next()
-            .or_else(|| body.find("if").next().filter(|_| !self.knows(crate::Name::new("if"))));
+            .or_else(|| body.find("if").next().filter(|_| !self.knows(Name::new("if"))));
         let (sides, conditions) =
             start.map_or((body, None), |at| (body.part(..at), Some(body.part(at + 1..))));
         let positions = arrows.iter().flat_map(|arrow| sides.find(arrow));
@@ -88,9 +88,10 @@ impl<'a> Reader<'a> {
         )?;
         rule.is_fallback = !attributes.is_empty();
         for words in conditions.into_iter().flat_map(|all| all.split(",")) {
-            let condition = self.condition(words, &bound(&rule))?;
+            let condition = self.condition(words, &rule.bound())?;
             rule.conditions.push(condition);
         }
+        let rule = self.hygienic(rule);
         self.check_variables(&rule, right).map(|()| rule)
     }
 
@@ -101,22 +102,28 @@ impl<'a> Reader<'a> {
                 !bound.contains(&variable)
                     && matches!(
                         self.definition.grammar.kind(variable.sort),
-                        Kind::Name | Kind::Location
+                        Kind::Name(_) | Kind::Location
                     )
             };
             let error = || words.error("only a new variable for a name or a location can be fresh");
             return left
                 .as_variable()
-                .is_some_and(is_new)
-                .then(|| Condition { right: left.clone(), left, relation: Relation::Fresh })
+                .filter(|variable| is_new(*variable))
+                .map(Condition::fresh)
                 .ok_or_else(error);
+        }
+        if let Some(condition) = self.freeness(words, bound)? {
+            return Ok(condition);
         }
         use Relation::*;
         let relations =
             [("=", Equal), ("≠", Unequal), ("<", Less), ("≤", AtMost), (">", Less), ("≥", AtMost)];
         let relation = |at: usize| relations.iter().find(|(symbol, _)| words.has(at, symbol));
         let unbound = |pattern: &Pattern| {
-            pattern.free_variables().into_iter().find(|variable| !bound.contains(variable))
+            pattern
+                .free_variables()
+                .into_iter()
+                .find(|variable| !bound.contains(variable) && !is_own(*variable))
         };
         let read = |at, mut sides: (Words<'a>, Words<'a>)| {
             let (symbol, relation) = *relation(at).unwrap_or(&relations[0]);
@@ -140,7 +147,7 @@ impl<'a> Reader<'a> {
         let missing = || {
             words
                 .error("this is not a condition")
-                .hint("use `=`, `≠`, `<`, `≤`, `>`, `≥`, or `x fresh`")
+                .hint("use `=`, `≠`, `<`, `≤`, `>`, `≥`, `x ∉ fv(t)`, or `x fresh`")
         };
         at_any(
             words,
@@ -150,13 +157,36 @@ impl<'a> Reader<'a> {
         )
     }
 
+    /// `x ∈ fv(t)` or `x ∉ fv(t)`, if that is what the words say.
+    fn freeness(&self, words: Words<'a>, bound: &[Variable]) -> Result<Option<Condition>> {
+        let relation = [Relation::FreeIn, Relation::NotFreeIn]
+            .into_iter()
+            .find(|relation| words.has(1, relation.symbol()));
+        let is_call = words.has(2, "fv") && words.has(3, "(") && !self.knows(Name::new("fv"));
+        let Some(relation) = relation.filter(|_| is_call) else { return Ok(None) };
+        let (left, right) = (self.expression(words.part(..1))?, self.expression(words.part(3..))?);
+        if !self.definition.grammar.is_name(&left) {
+            return Err(words.part(..1).error("only a name can be free in a term"));
+        }
+        let is_unbound = |variable: &Variable| !bound.contains(variable) && !is_own(*variable);
+        let unbound = left.variables().chain(right.variables()).find(is_unbound);
+        match unbound {
+            Some(variable) => Err(self.unbound(variable, words, bound.iter().copied())),
+            None => Ok(Some(Condition { left, relation, right })),
+        }
+    }
+
     /// Every variable on the right must be bound. In a translation, a name that is not is fresh,
     /// and the output must bind it.
     pub(super) fn check_variables(&self, rule: &Rule, right: Words) -> Result<()> {
-        let (known, notations) = (bound(rule), &self.definition.notations);
+        let (known, notations) = (rule.bound(), &self.definition.notations);
         let is_introduced = |variable: &Variable| {
             self.definition.route.is_some()
-                && !rule.right.iter().any(|side| escapes(side, *variable, notations))
+                && rule.right.iter().flat_map(|side| notations.occurrences(side)).all(
+                    |(used, binders)| {
+                        used != *variable || binders.contains(&&Pattern::Variable(used))
+                    },
+                )
         };
         match rule
             .right
@@ -168,34 +198,4 @@ impl<'a> Reader<'a> {
             None => Ok(()),
         }
     }
-}
-
-/// Whether `variable` occurs outside the scope of every binder of its name.
-fn escapes(pattern: &Pattern, variable: Variable, notations: &Notations) -> bool {
-    let (Pattern::Node(form, children) | Pattern::Call(form, _, children)) = pattern else {
-        return pattern.as_variable() == Some(variable);
-    };
-    let is_hidden = |at| {
-        notations.get(*form).is_some_and(|notation| {
-            let is_it = |binder: usize| children[binder].as_variable() == Some(variable);
-            notation.is_binder(at) || notation.binders_over(at).any(is_it)
-        })
-    };
-    children
-        .iter()
-        .enumerate()
-        .any(|(at, child)| !is_hidden(at) && escapes(child, variable, notations))
-}
-
-/// The variables that the left side and the conditions bind.
-fn bound(rule: &Rule) -> Vec<Variable> {
-    let binding = rule
-        .conditions
-        .iter()
-        .filter(|condition| matches!(condition.relation, Relation::Equal | Relation::Fresh));
-    rule.left
-        .iter()
-        .chain(binding.map(|condition| &condition.right))
-        .flat_map(Pattern::free_variables)
-        .collect()
 }

@@ -34,9 +34,11 @@ impl Reader<'_> {
                     )
                     .hint("write it like `lookup(x, s) : v`"));
             };
-            self.definition.functions.retain(|old| old.form() != form);
+            self.definition.functions.retain(|old| old.form != form);
             self.definition.functions.push(Function {
-                signature: Pattern::Call(form, sort, parameters),
+                form,
+                parameters,
+                result: sort,
                 cases: Vec::new(),
                 place: entry.place(),
             });
@@ -61,7 +63,7 @@ impl Reader<'_> {
                     .definition
                     .functions
                     .iter()
-                    .position(|function| Some(function.form()) == call.form());
+                    .position(|function| Some(function.form) == call.form());
                 called
                     .set(function.ok_or_else(|| {
                         left.error("this is not a call of a function").hint(hint)

@@ -3,7 +3,7 @@
 use super::{Reader, layout::Words};
 use crate::limits;
 use crate::rules::Frame;
-use crate::syntax::{Form, Kind, Name, Pattern, Result, Sort, Variable};
+use crate::syntax::{Form, Kind, Name, Namespace, Origin, Pattern, Result, Sort, Variable};
 
 const KINDS: [&str; 5] = ["integer", "name", "location", "target", "static"];
 
@@ -50,7 +50,7 @@ impl<'a> Reader<'a> {
             }
         }
         for (sort, kind) in maps {
-            self.sorts[usize::from(sort.0)].1 = self.map_kind(kind)?;
+            self.sorts[sort.index()].1 = self.map_kind(kind)?;
         }
         let mut configurations =
             self.entries("configurations").into_iter().map(|entry| line(None, entry, entry));
@@ -101,12 +101,12 @@ impl<'a> Reader<'a> {
                     .error(format!("`{name}` is a keyword already"))
                     .hint("choose another letter"));
             }
-            if usize::from(sort.0) == limits::SORTS {
+            if sort.index() == limits::SORTS {
                 return Err(
                     item.error(format!("this passes the limit of {} non-terminals", limits::SORTS))
                 );
             }
-            if usize::from(sort.0) == self.sorts.len() {
+            if sort.index() == self.sorts.len() {
                 self.sorts.push((name, Kind::Productions(Vec::new())));
             }
             self.definition.metavariables.retain(|(old, _)| *old != name);
@@ -124,12 +124,12 @@ impl<'a> Reader<'a> {
         let known = if target.is_some() { &KINDS[..] } else { &KINDS[..3] };
         let plain = match known.iter().find(|word| kind.text() == **word).copied() {
             Some("integer") => Kind::Integer,
-            Some("name") => Kind::Name,
+            Some("name") => Kind::Name(Namespace::COMMON),
             Some("location") => Kind::Location,
             Some("static") => Kind::Static,
             Some(_) => {
                 let sort = self.declare_sort(letters, target)?;
-                self.sorts[usize::from(sort.0)].0 = self.names(letters)?[0].0;
+                self.sorts[sort.index()].0 = self.names(letters)?[0].0;
                 return Ok(None);
             }
             None if kind.has(1, "↦") => {
@@ -146,15 +146,15 @@ impl<'a> Reader<'a> {
             }
         };
         let sort = self.declare_sort(letters, None)?;
-        self.sorts[usize::from(sort.0)].1 = plain;
+        self.sorts[sort.index()].1 = plain;
         Ok(None)
     }
 
     fn map_kind(&self, kind: Words<'a>) -> Result<Kind> {
         let (keys, images) = kind.around(1);
         let key = self.one_sort(keys)?;
-        match self.sorts[usize::from(key.0)].1 {
-            Kind::Integer | Kind::Name | Kind::Location => {
+        match self.sorts[key.index()].1 {
+            Kind::Integer | Kind::Name(_) | Kind::Location => {
                 Ok(Kind::Map(key, self.one_sort(images)?))
             }
             _ => Err(keys.error("the keys of a map must be integers, names or locations")),
@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
     }
 
     fn define(&mut self, line: &Line<'a>, extends: bool) -> Result<()> {
-        let mut all = match line.sort.map(|sort| &self.sorts[usize::from(sort.0)].1) {
+        let mut all = match line.sort.map(|sort| &self.sorts[sort.index()].1) {
             _ if !extends => Vec::new(),
             None => self.definition.configurations.clone(),
             Some(Kind::Productions(old)) => old.clone(),
@@ -225,7 +225,7 @@ impl<'a> Reader<'a> {
                 .hint("start with `□ |`, or with `… |` to add to it"));
         }
         match line.sort {
-            Some(sort) => self.sorts[usize::from(sort.0)].1 = Kind::Productions(all),
+            Some(sort) => self.sorts[sort.index()].1 = Kind::Productions(all),
             None => self.definition.configurations = all,
         }
         Ok(())
@@ -261,23 +261,24 @@ impl<'a> Reader<'a> {
             let Variable { name, sort } = part.as_variable()?;
             number += 1;
             let is_repeated = production.variables().filter(|other| other.name == name).count() > 1;
-            is_repeated.then(|| Pattern::Variable(Variable { name: name.hidden(number), sort }))
+            is_repeated.then(|| {
+                Pattern::Variable(Variable { name: name.made(Origin::Implicit, number), sort })
+            })
         });
         let closure = match (delimiter, shape.form(), shape.children()) {
             (Some(delimiter), ..) => self.production(delimiter.part(1..))?,
             (None, Some(Form::INDEX), [outer, closure]) if is_own(outer) => closure.clone(),
             _ => hole.clone(),
         };
-        let holes =
-            |parts: &mut dyn Iterator<Item = &Pattern>| parts.filter(|part| **part == hole).count();
-        if (holes(&mut closure.children().iter()), holes(&mut closure.subpatterns())) != (1, 1) {
+        let holes = closure.subpatterns().filter(|part| **part == hole).count();
+        let (Some(position), 1) = (closure.children().iter().position(|part| *part == hole), holes)
+        else {
             let error = words.error("this frame needs one `□`, directly inside it");
             return Err(error.hint(
                 "write it like `C[c □]`, or like `C · D {delimiter ⟨□⟩}` in an outer layer",
             ));
-        }
-        let depth =
-            self.definition.layers.iter().position(|other| *other == layer).unwrap_or_default();
+        };
+        let depth = self.definition.layers.iter().take_while(|other| **other != layer).count();
         let saved = &self.definition.layers[..=depth];
         let mut expected: Vec<Variable> =
             shape.variables().filter(|variable| !saved.contains(&variable.sort)).collect();
@@ -290,7 +291,7 @@ impl<'a> Reader<'a> {
             })
         {
             let names: Vec<String> =
-                saved.iter().map(|sort| self.sorts[usize::from(sort.0)].0.to_string()).collect();
+                saved.iter().map(|sort| self.sorts[sort.index()].0.to_string()).collect();
             let error = words.error(format!(
                 "this frame must hold {} once, and the parts of its delimiter",
                 names.join(" and ")
@@ -300,7 +301,13 @@ impl<'a> Reader<'a> {
             ));
         }
         self.definition.frames.retain(|old| old.layer != layer || !old.shape.is_like(&shape));
-        self.definition.frames.push(Frame { layer, shape, closure, place: words.place() });
+        self.definition.frames.push(Frame {
+            layer,
+            shape,
+            closure,
+            hole: position,
+            place: words.place(),
+        });
         Ok(production)
     }
 
@@ -311,7 +318,7 @@ impl<'a> Reader<'a> {
         let sort = self.one_sort(letter)?;
         for words in productions.split("|") {
             let pattern = self.pattern(words)?;
-            match &mut self.sorts[usize::from(sort.0)].1 {
+            match &mut self.sorts[sort.index()].1 {
                 Kind::Productions(all) if all.iter().any(|old| old.is_like(&pattern)) => {
                     all.retain(|old| !old.is_like(&pattern))
                 }

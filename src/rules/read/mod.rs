@@ -1,10 +1,12 @@
 //! The text of a rule file to a [`Definition`].
 
 mod ambiguity;
+mod call;
 mod clause;
 mod function;
 mod grammar;
 mod header;
+mod hygiene;
 mod keyword;
 mod layout;
 mod notation;
@@ -16,11 +18,12 @@ mod state;
 pub use header::Header;
 pub use keyword::{is_role, looks_like_metavariable};
 
-use super::{Definition, FileKind, validate::validate};
+use super::{Definition, FileKind, elaborate::elaborate};
 use crate::limits;
 use crate::syntax::{Grammar, Kind, Name, Place, Result, Source, Span, Token};
 use layout::{Section, Words};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// Finds the file that a name in another file refers to.
@@ -29,12 +32,13 @@ pub trait Loader {
 }
 
 /// Each section, and whether a calculus, a machine and a translation may have it.
-const SECTIONS: [(&str, [bool; 3]); 15] = [
+const SECTIONS: [(&str, [bool; 3]); 16] = [
     ("syntax", [true, true, true]),
     ("sugar", [true, true, false]),
     ("contexts", [true, false, false]),
     ("state", [true, true, false]),
     ("values", [true, false, false]),
+    ("closures", [true, false, false]),
     ("configurations", [false, true, false]),
     ("shared", [true, true, false]),
     ("predefined", [true, true, true]),
@@ -49,8 +53,7 @@ const SECTIONS: [(&str, [bool; 3]); 15] = [
 
 /// Reads and validates a rule file.
 pub fn read(source: Source, loader: &dyn Loader) -> Result<Definition> {
-    let definition = Chain { loader, open: Vec::new() }.read(source, [None, None])?;
-    validate(&definition).map(|()| definition)
+    elaborate(&Chain { loader, open: Vec::new() }.read(source, [None, None])?)
 }
 
 /// The files that are being read, each because of the one before it.
@@ -77,7 +80,7 @@ impl Chain<'_> {
             } else {
                 let other =
                     self.follow(&source, link, [None, None], |kind| kind != FileKind::Translation)?;
-                Some(Arc::new(validate(&other).map(|()| other)?))
+                Some(Arc::new(elaborate(&other)?))
             };
         }
         let place = Place { source: source.clone(), span: header.span };
@@ -149,6 +152,8 @@ struct Reader<'a> {
     /// How many entries of the file use each word.
     uses: FxHashMap<Name, usize>,
     widenings: Vec<state::Widening>,
+    /// How many names of its own sugar has been given.
+    own_names: Cell<u32>,
 }
 
 impl<'a> Reader<'a> {
@@ -192,6 +197,7 @@ impl<'a> Reader<'a> {
             definition,
             uses,
             widenings: Vec::new(),
+            own_names: Cell::new(0),
         })
     }
 
@@ -220,10 +226,12 @@ impl<'a> Reader<'a> {
         self.each("predefined", Self::apart_from_letters)?;
         self.each("remove", Self::remove)?;
         self.definition.grammar = Grammar::new(self.sorts.clone());
+        self.declare_substitutions();
         self.each("sugar", Self::sugar)?;
         self.functions()?;
         self.each("predefined", Self::prelude)?;
         self.each("values", Self::values)?;
+        self.each("closures", Self::closures)?;
         self.each("state", Self::state)?;
         self.each("shared", Self::shared)?;
         self.rules()?;

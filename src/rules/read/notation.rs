@@ -4,10 +4,9 @@
 //! and bracketed parts are the children of a new form, and its other tokens are that form's own.
 
 use super::{Reader, ambiguity::ambiguity, layout::Words};
-use crate::rules::Types;
 use crate::syntax::{
-    Associativity, Form, Item, Name, Notation, Part, Pattern, Result, Sugar, Token, TokenKind,
-    level, spelling,
+    Associativity, Form, Item, Kind, Name, Notation, Part, Pattern, Result, Sugar, Token,
+    TokenKind, Variable, level, spelling,
 };
 
 #[derive(Default)]
@@ -193,9 +192,9 @@ impl<'a> Reader<'a> {
             let (binders, bodies) =
                 (self.positions(pattern, binders.part(1..))?, self.positions(pattern, bodies)?);
             let is_name = |at: &usize| {
-                pattern.children()[*at].sort().is_some_and(|sort| {
-                    self.sorts[usize::from(sort.0)].1 == crate::syntax::Kind::Name
-                })
+                pattern.children()[*at]
+                    .sort()
+                    .is_some_and(|sort| matches!(self.sorts[sort.index()].1, Kind::Name(_)))
             };
             if !binders.iter().all(is_name) || binders.iter().any(|binder| bodies.contains(binder))
             {
@@ -267,31 +266,25 @@ impl<'a> Reader<'a> {
         let error =
             || left.error("sugar must be a new form, with a different non-terminal for each part");
         let mut notation = Notation { binds: Vec::new(), ..notation.ok_or_else(error)?.clone() };
-        for node in long.subpatterns() {
-            for (binder, body) in node
-                .form()
-                .and_then(|form| self.definition.notations.get(form))
-                .iter()
-                .flat_map(|n| &n.binds)
-            {
-                let bodies = node.children()[*body]
-                    .subpatterns()
-                    .filter_map(position)
-                    .filter(|at| !Types::is_name(grammar, &short.children()[*at]));
-                notation.binds.extend(
-                    bodies.filter_map(|body| Some((position(&node.children()[*binder])?, body))),
-                );
-            }
+        for (variable, binders) in self.definition.notations.occurrences(&long) {
+            let body = position(&Pattern::Variable(variable));
+            notation
+                .binds
+                .extend(binders.into_iter().filter_map(|binder| position(binder).zip(body)));
         }
-        let long = long.rewrite(&mut |part| {
-            (position(part).is_none() && Types::is_name(grammar, part))
-                .then_some(Pattern::Name(part.as_variable()?.name.hidden(0)))
-        });
-        if let Some(unbound) =
-            long.variables().find(|variable| position(&Pattern::Variable(*variable)).is_none())
-        {
+        // A name that is bound at one place and used at another is a binder, and nothing binds it.
+        let binders: Vec<usize> = notation.binds.iter().map(|(binder, _)| *binder).collect();
+        notation.binds.retain(|(_, body)| !binders.contains(body));
+        notation.binds.sort_unstable();
+        notation.binds.dedup();
+        let is_given = |variable: &Variable| {
+            let part = Pattern::Variable(*variable);
+            position(&part).is_some() || grammar.is_name(&part)
+        };
+        if let Some(unbound) = long.variables().find(|variable| !is_given(variable)) {
             return Err(self.unbound(unbound, right, short.variables()));
         }
+        let long = long.substitute(&self.definition.readable([&short, &long].into_iter()));
         self.set_notation(notation, left)?;
         attributes.into_iter().try_for_each(|attribute| self.attribute(&short, attribute))?;
         self.definition.sugar.retain(|old| old.short.form() != short.form());

@@ -1,12 +1,12 @@
 //! Tokens to patterns, and what a word in one means.
 
 use super::{Reader, layout::Words};
-use crate::rules::Types;
 use crate::syntax::{
-    Diagnostic, Form, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Token, Variable, parse,
+    Diagnostic, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Token, Variable, parse,
 };
 
-const BRACES: &str = "write `σ{l}` and `σ{l ↦ v}` for a map, or `t{x ↦ v}` for a substitution";
+pub(super) const BRACES: &str =
+    "write `σ{l}` and `σ{l ↦ v}` for a map, or `t{x ↦ v}` for a substitution";
 
 /// A metavariable without its number, primes and subscript: `t` for `t1′` and `t_body`.
 pub fn stem(word: &str) -> &str {
@@ -124,104 +124,6 @@ impl<'a> Reader<'a> {
         self.calls(&plain, words)
     }
 
-    fn expand(&self, pattern: &Pattern, words: Words) -> Result<Pattern> {
-        let Pattern::Node(form, children) = pattern else { return Ok(pattern.clone()) };
-        let children =
-            children.iter().map(|child| self.expand(child, words)).collect::<Result<Vec<_>>>()?;
-        let expanded =
-            match self.definition.sugar.iter().find(|sugar| sugar.short.form() == Some(*form)) {
-                Some(sugar) => sugar
-                    .long
-                    .substitute(&sugar.short.variables().zip(children).collect::<Vec<_>>()),
-                None => Pattern::Node(*form, children),
-            };
-        if expanded.subpatterns().nth(crate::limits::ENTRY_TOKENS).is_some() {
-            return Err(
-                words.error("without its sugar, this passes the limit on the size of an entry")
-            );
-        }
-        Ok(expanded)
-    }
-
-    fn computes(&self, form: Form) -> bool {
-        let statics = [Form::STATIC_LAMBDA, Form::STATIC_APPLY];
-        [Form::ARITHMETIC, Form::LOOK_UP, Form::UPDATE].contains(&form)
-            || (self.definition.route.is_some() && statics.contains(&form))
-            || self.definition.functions.iter().any(|function| function.form() == form)
-    }
-
-    fn first_of_kind(&self, kind: &Kind) -> Option<Sort> {
-        self.definition.grammar.sorts().find(|sort| self.definition.grammar.kind(*sort) == kind)
-    }
-
-    /// Turns the nodes that compute into calls, each with the sort of its result.
-    fn calls(&self, pattern: &Pattern, words: Words) -> Result<Pattern> {
-        let Pattern::Node(form, children) = pattern else { return Ok(pattern.clone()) };
-        let grammar = &self.definition.grammar;
-        if *form == Form::ARITHMETIC {
-            let is_integer = |part: &Pattern| {
-                part.sort().is_none_or(|sort| *grammar.kind(sort) == Kind::Integer)
-                    && !matches!(part, Pattern::Name(_))
-            };
-            let sort = self
-                .first_of_kind(&Kind::Integer)
-                .filter(|_| pattern.subpatterns().all(is_integer));
-            let error = || {
-                words
-                    .error("arithmetic in `{ }` needs integers")
-                    .hint("match the operands with a letter declared as `n : integer`")
-            };
-            return Ok(arithmetic(pattern, sort.ok_or_else(error)?));
-        }
-        let children =
-            children.iter().map(|child| self.calls(child, words)).collect::<Result<Vec<_>>>()?;
-        let kind = children.first().and_then(Pattern::sort).map(|sort| grammar.kind(sort));
-        if *form == Form::APPLY && matches!(kind, Some(Kind::Map(..))) {
-            return Err(words.error("a map cannot be applied").hint(BRACES));
-        }
-        if !self.computes(*form) {
-            return Ok(Pattern::Node(*form, children));
-        }
-        let is_map = |sort: &Sort| {
-            matches!((grammar.kind(*sort), &children[..]), (Kind::Map(key, image), [_, first, second])
-   if Types::new(grammar).fits_sort(first, *key) && Types::new(grammar).fits_sort(second, *image))
-        };
-        let map = match children.first() {
-            Some(empty) if empty.form() == Some(Form::EMPTY) => grammar.sorts().find(is_map),
-            first => first.and_then(Pattern::sort),
-        };
-        let map = map.map(|sort| (sort, grammar.kind(sort)));
-        let declared = self.definition.functions.iter().find(|function| function.form() == *form);
-        let (sort, hint) = match (*form, map, &children[..]) {
-            _ if declared.is_some() => {
-                (declared.and_then(|function| function.signature.sort()), "")
-            }
-            (Form::LOOK_UP, Some((_, Kind::Map(_, image))), _) => (Some(*image), ""),
-            (Form::UPDATE, Some((sort, Kind::Map(..))), _) => (Some(sort), ""),
-            (Form::UPDATE, _, [term, name, value]) if Types::is_name(grammar, name) => (
-                Types::new(grammar).smallest_around(&[term, value]),
-                "one non-terminal must hold both the term and what is substituted in it",
-            ),
-            (Form::STATIC_LAMBDA, ..) => (
-                self.first_of_kind(&Kind::Static),
-                "declare a letter for static functions, as in `κ : static`",
-            ),
-            (Form::STATIC_APPLY, ..) => {
-                (self.definition.route.as_ref().map(|route| route.target), "")
-            }
-            _ => (None, BRACES),
-        };
-        let is_substitution = *form == Form::UPDATE && !matches!(map, Some((_, Kind::Map(..))));
-        let call = Pattern::Call(
-            if is_substitution { Form::SUBSTITUTION } else { *form },
-            sort.unwrap_or(Sort(0)),
-            children,
-        );
-        let error =
-            || words.error(format!("`{}` has no sort", self.definition.show(&call))).hint(hint);
-        if sort.is_some() { Ok(call) } else { Err(error()) }
-    }
-
     pub(super) fn unbound(
         &self,
         variable: Variable,
@@ -240,15 +142,10 @@ impl<'a> Reader<'a> {
         alike.dedup();
         error.label("not bound here").hint(match self.definition.grammar.kind(variable.sort) {
             _ if !alike.is_empty() => format!("did you mean {}?", alike.join(" or ")),
-            Kind::Name | Kind::Location => {
+            Kind::Name(_) | Kind::Location => {
                 format!("for a new one, add `where {} fresh`", variable.name)
             }
             _ => format!("match it on the left, or compute it with `where … = {}`", variable.name),
         })
     }
-}
-
-fn arithmetic(pattern: &Pattern, sort: Sort) -> Pattern {
-    let Pattern::Node(form, operands) = pattern else { return pattern.clone() };
-    Pattern::Call(*form, sort, operands.iter().map(|operand| arithmetic(operand, sort)).collect())
 }

@@ -4,75 +4,94 @@ use super::{Reader, layout::Words};
 use crate::rules::{FileKind, Rule, Types};
 use crate::syntax::{Pattern, Result, Sort};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Section {
+    Start,
+    Equations,
+    Rules,
+    Transitions,
+}
+
+impl Section {
+    fn title(self) -> &'static str {
+        ["start", "equations", "rules", "transitions"][self as usize]
+    }
+
+    /// What may stand between the sides. Messages name the first.
+    fn arrows(self) -> &'static [&'static str] {
+        match self {
+            Self::Start => &["↦", "→", "⇒"],
+            Self::Equations => &["="],
+            Self::Rules => &["→", "⇒"],
+            Self::Transitions => &["⇒", "→"],
+        }
+    }
+}
+
 impl<'a> Reader<'a> {
-    /// The start, the equations and the rules. One with an inherited name takes that one's place.
+    /// The start, the equations and the rules.
     pub(super) fn rules(&mut self) -> Result<()> {
-        let kind = self.definition.kind;
-        let grammar = self.definition.grammar.clone();
-        let types = Types::new(&grammar);
-        let sections = [
-            ("start", &["↦", "→", "⇒"][..]),
-            ("equations", &["="]),
-            ("rules", &["→", "⇒"]),
-            ("transitions", &["⇒", "→"]),
-        ];
-        for (title, arrows) in sections
-            .into_iter()
-            .filter(|(title, _)| kind != FileKind::Translation || *title == "start")
-        {
-            for entry in self.entries(title) {
-                let mut rule = self.clause(entry, arrows, |left| {
-                    left.split(",").into_iter().map(|part| self.pattern(part)).collect()
-                })?;
-                if title == "start"
-                    && (rule.left.len() != 1 || rule.left[0].as_variable().is_none())
-                {
-                    return Err(entry
-                        .error("a start has one non-terminal on its left: that of programs")
-                        .hint("write it like `t ↦ t[∅]`"));
-                }
-                if title == "start"
-                    && !rule.name.is_empty()
-                    && (rule.name != "dynamic" || kind != FileKind::Translation)
-                {
-                    return Err(
-                        entry.error("only a translation has a second start, named `(dynamic)`")
-                    );
-                }
-                if title.starts_with(['r', 't']) && rule.name.is_empty() {
-                    return Err(entry
-                        .error("this rule has no name")
-                        .hint("start it with a name in parentheses, like `(Beta)`"));
-                }
-                if kind == FileKind::Calculus && title != "start" {
-                    rule.contexts = self.contexts_of(&rule, &types)?;
-                } else if rule.left.len() + rule.right.len() != 2 {
-                    return Err(entry
-                        .error("each side must be one term or configuration")
-                        .hint("put its components in brackets, like `⟨t, s, C⟩`"));
-                }
-                let definition = &mut self.definition;
-                let list = match title {
-                    "start" => &mut definition.starts,
-                    "equations" => &mut definition.equations,
-                    _ => &mut definition.rules,
-                };
-                let is_same = |old: &Rule| {
-                    old.name == rule.name
-                        && (title == "start"
-                            || !rule.name.is_empty()
-                            || old.left == rule.left && !old.place.is_beside(&rule.place))
-                };
-                match list.iter_mut().find(|old| is_same(old)) {
-                    Some(old) if old.place.is_beside(&rule.place) => {
-                        return Err(entry
-                            .error("this name is used twice")
-                            .note(format!("it is first used at {}", old.place)));
-                    }
-                    Some(old) => *old = rule,
-                    None => list.push(rule),
-                }
+        let sections = match self.definition.kind {
+            FileKind::Calculus => &[Section::Start, Section::Equations, Section::Rules][..],
+            FileKind::Machine => &[Section::Start, Section::Transitions],
+            FileKind::Translation => &[Section::Start],
+        };
+        for section in sections {
+            for entry in self.entries(section.title()) {
+                let rule = self.rule(*section, entry)?;
+                self.add_rule(*section, rule)?;
             }
+        }
+        Ok(())
+    }
+
+    fn rule(&self, section: Section, entry: Words<'a>) -> Result<Rule> {
+        let parts =
+            |left: Words<'a>| left.split(",").into_iter().map(|part| self.pattern(part)).collect();
+        let mut rule = self.clause(entry, section.arrows(), parts)?;
+        let is_dynamic = rule.name == "dynamic" && self.definition.kind == FileKind::Translation;
+        match section {
+            Section::Start if !matches!(rule.left[..], [Pattern::Variable(_)]) => Err(entry
+                .error("a start has one non-terminal on its left: that of programs")
+                .hint("write it like `t ↦ t[∅]`")),
+            Section::Start if !rule.name.is_empty() && !is_dynamic => {
+                Err(entry.error("only a translation has a second start, named `(dynamic)`"))
+            }
+            Section::Rules | Section::Transitions if rule.name.is_empty() => Err(entry
+                .error("this rule has no name")
+                .hint("start it with a name in parentheses, like `(Beta)`")),
+            Section::Rules | Section::Equations => {
+                rule.contexts = self.contexts_of(&rule, &Types::new(&self.definition.grammar))?;
+                Ok(rule)
+            }
+            _ if rule.left.len() + rule.right.len() != 2 => Err(entry
+                .error("each side must be one term or configuration")
+                .hint("put its components in brackets, like `⟨t, s, C⟩`")),
+            _ => Ok(rule),
+        }
+    }
+
+    /// A rule with an inherited name takes that one's place, and so does an equation without a name
+    /// that has the left side of an inherited one.
+    fn add_rule(&mut self, section: Section, rule: Rule) -> Result<()> {
+        let list = match section {
+            Section::Start => &mut self.definition.starts,
+            Section::Equations => &mut self.definition.equations,
+            Section::Rules | Section::Transitions => &mut self.definition.rules,
+        };
+        let is_same = |old: &Rule| match section {
+            Section::Equations if rule.name.is_empty() => {
+                old.name.is_empty() && old.left == rule.left && !old.place.is_beside(&rule.place)
+            }
+            _ => old.name == rule.name,
+        };
+        match list.iter_mut().find(|old| is_same(old)) {
+            Some(old) if old.place.is_beside(&rule.place) => {
+                let error = rule.place.error("this name is used twice");
+                return Err(error.note(format!("it is first used at {}", old.place)));
+            }
+            Some(old) => *old = rule,
+            None => list.push(rule),
         }
         Ok(())
     }

@@ -2,9 +2,10 @@
 
 use super::{Reader, layout::Words};
 use crate::limits;
-use crate::rules::{Definition, FileKind, Route, Rule};
+use crate::rules::{Definition, FileKind, Route, Rule, Types};
 use crate::syntax::{
-    Associativity, Grammar, Kind, Name, Notation, Pattern, Place, Result, Sort, Token, Variable,
+    Associativity, Grammar, Kind, Name, Namespace, Notation, Pattern, Place, Result, Sort, Token,
+    Variable,
 };
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
         frames: Vec::new(),
         state: Vec::new(),
         values: None,
+        closures: None,
         configurations: Vec::new(),
         shared: Vec::new(),
         predefined: Vec::new(),
@@ -44,52 +46,62 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
 pub fn between(from: Arc<Definition>, to: Arc<Definition>, place: &Place) -> Result<Definition> {
     let mut definition = blank(FileKind::Translation, place);
     let mut sorts = Vec::new();
-    let [source, target] = [&from, &to].map(|side| {
-        let (language, first) = (side.language(), sorts.len());
-        let kept = side.grammar.reachable(language.sort);
-        let moved = move |sort: Sort, kept: &[Sort]| {
-            Some(Sort((first + kept.iter().position(|other| *other == sort)?) as u8))
-        };
-        let pattern = |pattern: &Pattern| {
-            pattern.rewrite(&mut |part| {
-                let Variable { name, sort } = part.as_variable()?;
-                Some(Pattern::Variable(Variable {
-                    name,
-                    sort: moved(sort, &kept).unwrap_or(Sort(first as u8)),
-                }))
-            })
-        };
-        let mut sugar = side.sugar.clone();
-        sugar.iter_mut().for_each(|sugar| {
-            (sugar.short, sugar.long) = (pattern(&sugar.short), pattern(&sugar.long))
-        });
-        for sort in &kept {
-            // The output may keep the target's sugar.
-            let short = sugar
-                .iter()
-                .map(|sugar| sugar.short.clone())
-                .filter(|_| first > 0 && *sort == language.sort);
-            sorts.push((
-                side.grammar.name(*sort),
-                match side.grammar.kind(*sort) {
-                    Kind::Productions(all) => {
-                        Kind::Productions(all.iter().map(pattern).chain(short).collect())
+    let [source, target] =
+        [(&from, from.language()?), (&to, to.language()?)].map(|(side, language)| {
+            let first = sorts.len();
+            let kept = side.grammar.reachable(language.sort);
+            let moved = move |sort: Sort, kept: &[Sort]| {
+                Some(Sort((first + kept.iter().position(|other| *other == sort)?) as u8))
+            };
+            let pattern = |pattern: &Pattern| {
+                pattern.rewrite(&mut |part| {
+                    if let Pattern::Name(name) = part {
+                        return Some(Pattern::Name(name.spelling()));
                     }
-                    Kind::Map(..) => Kind::Productions(Vec::new()),
-                    other => other.clone(),
-                },
-            ));
-        }
-        language
-            .notations
-            .iter()
-            .for_each(|notation| definition.notations.insert(notation.clone()));
-        let letters = side
-            .metavariables
-            .iter()
-            .filter_map(|(name, sort)| Some((*name, moved(*sort, &kept)?)));
-        (Sort(first as u8), letters.collect::<Vec<_>>(), sugar)
-    });
+                    // Sugar may have a letter that no production has. One for the same members stands in.
+                    let Variable { name, sort } = part.as_variable()?;
+                    let types = Types::new(&side.grammar);
+                    let around = kept.iter().copied().filter(|other| types.includes(*other, sort));
+                    let sort = moved(sort, &kept).or_else(|| moved(types.smallest(around)?, &kept));
+                    Some(Pattern::Variable(Variable {
+                        name,
+                        sort: sort.or_else(|| moved(language.sort, &kept))?,
+                    }))
+                })
+            };
+            let mut sugar = side.sugar.clone();
+            sugar.iter_mut().for_each(|sugar| {
+                (sugar.short, sugar.long) = (pattern(&sugar.short), pattern(&sugar.long))
+            });
+            for sort in &kept {
+                // The output may keep the target's sugar.
+                let short = sugar
+                    .iter()
+                    .map(|sugar| sugar.short.clone())
+                    .filter(|_| first > 0 && *sort == language.sort);
+                sorts.push((
+                    side.grammar.name(*sort),
+                    match side.grammar.kind(*sort) {
+                        Kind::Productions(all) => {
+                            Kind::Productions(all.iter().map(pattern).chain(short).collect())
+                        }
+                        Kind::Map(..) => Kind::Productions(Vec::new()),
+                        // The equations see binders that all have different names.
+                        Kind::Name(_) => Kind::Name(Namespace::COMMON),
+                        other => other.clone(),
+                    },
+                ));
+            }
+            language
+                .notations
+                .iter()
+                .for_each(|notation| definition.notations.insert(notation.clone()));
+            let letters = side
+                .metavariables
+                .iter()
+                .filter_map(|(name, sort)| Some((*name, moved(*sort, &kept)?)));
+            (Sort(first as u8), letters.collect::<Vec<_>>(), sugar)
+        });
     if sorts.len() > limits::SORTS {
         return Err(place.error(format!(
             "the two languages pass the limit of {} non-terminals",
@@ -176,6 +188,11 @@ impl<'a> Reader<'a> {
 
     pub(super) fn values(&mut self, entry: Words<'a>) -> Result<()> {
         self.definition.values = Some(self.one_sort(entry)?);
+        Ok(())
+    }
+
+    pub(super) fn closures(&mut self, entry: Words<'a>) -> Result<()> {
+        self.definition.closures = Some(self.one_sort(entry)?);
         Ok(())
     }
 

@@ -1,34 +1,20 @@
 //! What every rule file can compute: arithmetic, maps and substitution.
 
 use super::{Executor, Stop};
-use crate::syntax::{Form, Map, Tree, View, substitute};
+use crate::syntax::{Form, Sort, Tree, View};
 
 impl Executor<'_> {
     /// Computes with the operands from `base` up.
     pub(super) fn builtin(&mut self, form: Form, base: usize) -> Result<Tree, Stop> {
-        let (definition, operands) = (&self.code.definition, &self.stack[base..]);
+        let operands = &self.stack[base..];
         let result = match (form, operands.first().map(Tree::view), operands) {
             (Form::LOOK_UP, Some(View::Map(map)), [_, key]) => match map.get(&key.key()) {
                 Some((_, image)) => return Ok(image.clone()),
                 None => None,
             },
             (Form::LOOK_UP, ..) => None,
-            (Form::UPDATE, view, [_, key, image]) => {
-                let entry = (key.clone(), image.clone());
-                Some(Tree::map(if let Some(View::Map(map)) = view {
-                    map.insert(key.key(), entry)
-                } else {
-                    Map::new().insert(key.key(), entry)
-                }))
-            }
-            (Form::SUBSTITUTION, _, [term, name, value]) => {
-                return Ok(substitute(
-                    &definition.notations,
-                    &definition.grammar,
-                    term,
-                    name,
-                    value,
-                ));
+            (Form::UPDATE, _, [map, key, image]) => {
+                return Ok(self.code.definition.grammar.update(map, key, image));
             }
             (_, Some(View::Integer(left)), [_, right]) => {
                 match right.as_integer().map(|right| arithmetic(form, left, right)) {
@@ -39,6 +25,22 @@ impl Executor<'_> {
             _ => None,
         };
         result.map(|tree| self.classify(tree)).ok_or_else(|| self.no_value(form, base))
+    }
+
+    /// Substitutes in the operand at `base`. The result must have the sort that the file was checked with.
+    pub(super) fn substitute(&mut self, sort: Sort, base: usize) -> Result<Tree, Stop> {
+        let (term, pairs) = self.stack[base..].split_first().ok_or(Stop::Mismatch)?;
+        let pairs = pairs
+            .as_chunks()
+            .0
+            .iter()
+            .filter_map(|[name, value]| Some((name.as_name()?, value.clone())));
+        let result = self.code.definition.binding().substitute(term, pairs);
+        if result.sorts().contains(sort) {
+            return Ok(result);
+        }
+        self.undefined = result;
+        Err(Stop::LeavesGrammar(sort))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Decomposition looks at every rule and every frame of each node that it visits, so a run also
 //! checks that each decomposition is unique.
 
-use super::{Case, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
+use super::{Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
 use std::sync::Arc;
@@ -12,7 +12,7 @@ pub struct Calculus {
     pub(super) code: Code,
     pub language: Language,
     values: Sort,
-    start: Case,
+    start: (Case, Rule),
     equations: Group,
     rules: Group,
     /// From a node to the closure in the hole of one of its frames.
@@ -22,21 +22,23 @@ pub struct Calculus {
 }
 
 impl Calculus {
-    pub fn new(definition: &Arc<Definition>) -> Self {
+    pub fn new(definition: &Arc<Definition>) -> Result<Self, Diagnostic> {
         let mut compiler = Compiler::new(definition);
-        let focus = compiler.types.fresh(definition.focus_sort(&compiler.types).unwrap_or(Sort(0)));
+        let focus = compiler.types.fresh(definition.closure_sort()?);
         let with = |focus: Pattern, contexts: &[Pattern]| [&[focus], contexts].concat();
         let declared = with(
             focus.clone(),
             &definition.registers().map(|sort| definition.unmentioned(sort)).collect::<Vec<_>>(),
         );
-        let mut group = |rules| {
+        let mut group = |rules, choice| {
             compiler.group(
                 Definition::by_priority(rules).map(|(at, rule)| (at, definition.in_full(rule))),
                 &declared,
+                choice,
             )
         };
-        let (equations, rules) = (group(&definition.equations), group(&definition.rules));
+        let (equations, rules) =
+            (group(&definition.equations, Choice::First), group(&definition.rules, Choice::Only));
         let (enter, exit): (Vec<_>, Vec<_>) = (definition.frames.iter())
             .map(|frame| {
                 let [inner, outer] = definition.around(frame);
@@ -50,20 +52,19 @@ impl Calculus {
                 (enter, Rule::new("", inside, with(frame.closure.clone(), &outer), &frame.place))
             })
             .unzip();
-        let [enter, exit] =
-            [enter, exit].map(|rules| compiler.group(rules.into_iter().enumerate(), &declared));
-        let start = compiler.case(0, &definition.start_in_full(), &[]);
-        let values = definition.values.unwrap_or(Sort(0));
-        Self {
+        let [enter, exit] = [enter, exit]
+            .map(|rules| compiler.group(rules.into_iter().enumerate(), &declared, Choice::First));
+        let start = definition.start_in_full()?;
+        Ok(Self {
+            start: (compiler.case(0, &start, &[]), start),
             code: compiler.finish(),
-            language: definition.language(),
-            values,
-            start,
+            language: definition.language()?,
+            values: definition.value_sort()?,
             equations,
             rules,
             enter,
             exit,
-        }
+        })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
@@ -72,7 +73,7 @@ impl Calculus {
 
     pub fn start(&self, program: &Tree) -> Reduction<'_> {
         let mut executor = Executor::for_program(&self.code, self.language.import(program));
-        let end = executor.start(&self.start).err();
+        let end = executor.start(&self.start.0, &self.start.1).err();
         Reduction { calculus: self, executor, contracted: None, is_refocused: false, end }
     }
 
@@ -146,104 +147,92 @@ impl Reduction<'_> {
     }
 
     fn contract(&mut self) -> Result<usize, End> {
-        let found = match self.decompose() {
-            Ok(found) => found?,
-            Err(stop) => return Err(self.executor.limit(stop)),
-        };
+        let found = self.decompose()?;
         (self.contracted, self.executor.stack, self.executor.fresh) =
             (Some(found.state), found.result, found.fresh);
         self.executor.next_step();
         Ok(found.rule)
     }
 
-    fn decompose(&mut self) -> Result<Result<Found, End>, Stop> {
-        let Calculus { values, equations, rules, enter, .. } = self.calculus;
+    /// Runs something that tries `rules`.
+    fn trying<T>(
+        &mut self,
+        rules: &[Rule],
+        run: impl FnOnce(&mut Executor) -> Result<T, Stop>,
+    ) -> Result<T, End> {
+        run(&mut self.executor).map_err(|stop| self.executor.end(stop, rules, &self.executor.stack))
+    }
+
+    fn decompose(&mut self) -> Result<Found, End> {
+        let Calculus { values, equations, rules, .. } = self.calculus;
         let definition = &**self.calculus.definition();
         let (mut found, mut depth, mut is_rewritten) = (None::<Found>, 0, false);
         loop {
             if self.executor.stack[0].sorts().contains(*values) {
                 if !self.plug_one_frame() {
-                    return Ok(Err(End::Value(self.executor.stack[0].clone())));
+                    return Err(End::Value(self.executor.stack[0].clone()));
                 }
                 depth -= 1;
                 found.take_if(|found| found.depth == depth);
                 continue;
             }
-            if let Some(equation) = self.executor.fire(equations)? {
-                self.executor.spend(Spender::Equation(equation))?;
+            if let Some(equation) =
+                self.trying(&definition.equations, |executor| executor.fire(equations))?
+            {
+                self.trying(&[], |executor| executor.spend(Spender::Equation(equation)))?;
                 is_rewritten = true;
                 continue;
             }
-            for (rule, result, fresh) in self.executor.all(rules)? {
-                let new = &definition.rules[rule];
-                match &found {
-                    None => {
-                        found = Some(Found {
-                            rule,
-                            depth,
-                            state: self.executor.stack.clone(),
-                            result,
-                            fresh,
-                        })
-                    }
-                    Some(old) if old.depth == depth && new.is_fallback => {}
-                    Some(old) if old.depth == depth => {
-                        return Ok(Err(End::Fault(definition.both_match(
-                            &definition.rules[old.rule],
-                            new,
-                            &old.state,
-                        ))));
-                    }
-                    Some(old) => {
-                        let (outer, inner) = (
-                            &definition.rules[old.rule],
-                            definition.brief(&self.executor.stack[0]),
-                        );
-                        let ways = format!(
-                            "it is a redex of {}, and `{inner}` inside it is one of {}",
-                            outer.name, new.name
-                        );
-                        return Ok(Err(End::Fault(two_decompositions(
-                            definition,
-                            &outer.place,
-                            &old.state[0],
-                            ways,
-                        ))));
-                    }
+            if let Some((rule, result, fresh)) =
+                self.trying(&definition.rules, |executor| executor.peek(rules))?
+            {
+                let state = self.executor.stack.clone();
+                if let Some(old) = found.replace(Found { rule, depth, state, result, fresh }) {
+                    let (outer, inner) =
+                        (&definition.rules[old.rule], definition.brief(&self.executor.stack[0]));
+                    let ways = format!(
+                        "it is a redex of {}, and `{inner}` inside it is one of {}",
+                        outer.name, definition.rules[rule].name
+                    );
+                    return Err(two_decompositions(definition, &outer.place, &old.state[0], ways));
                 }
             }
-            let mut ways = self.executor.all(enter)?;
-            ways.retain(|(_, inside, _)| !inside[0].sorts().contains(*values));
-            ways.dedup_by(|(_, left, _), (_, right, _)| left == right);
-            if let [first, second, ..] = &ways[..] {
-                let [first, second] = [first, second].map(|(frame, ..)| &definition.frames[*frame]);
-                let [one, other] = [first, second].map(|frame| definition.show(&frame.closure));
-                let ways = format!("both `{one}` and `{other}` can be its outermost frame");
-                return Ok(Err(End::Fault(two_decompositions(
-                    definition,
-                    &second.place,
-                    &self.executor.stack[0],
-                    ways,
-                ))));
-            }
-            match ways.pop() {
-                Some((_, inside, _)) => (self.executor.stack, depth) = (inside, depth + 1),
+            match self.way_in()? {
+                Some(inside) => (self.executor.stack, depth) = (inside, depth + 1),
                 // An equation may have completed a redex further out, such as `try raise v`.
                 None if found.is_none() && std::mem::take(&mut is_rewritten) => {
                     while self.plug_one_frame() {}
                 }
-                None => return Ok(found.ok_or_else(|| End::Stuck(self.executor.stack.clone()))),
+                None => return found.ok_or_else(|| End::Stuck(self.executor.stack.clone())),
             }
         }
     }
+
+    /// What is in the hole of the focus's one frame that holds no value, and the contexts there.
+    fn way_in(&mut self) -> Result<Option<Vec<Tree>>, End> {
+        let Calculus { values, enter, .. } = self.calculus;
+        let definition = &**self.calculus.definition();
+        let mut ways = self.trying(&[], |executor| executor.all(enter))?;
+        ways.retain(|(_, inside, _)| !inside[0].sorts().contains(*values));
+        ways.dedup_by(|(_, left, _), (_, right, _)| left == right);
+        if let [first, second, ..] = &ways[..] {
+            let [first, second] = [first, second].map(|(frame, ..)| &definition.frames[*frame]);
+            let [one, other] = [first, second].map(|frame| definition.show(&frame.closure));
+            let ways = format!("both `{one}` and `{other}` can be its outermost frame");
+            return Err(two_decompositions(
+                definition,
+                &second.place,
+                &self.executor.stack[0],
+                ways,
+            ));
+        }
+        Ok(ways.pop().map(|(_, inside, _)| inside))
+    }
 }
 
-fn two_decompositions(
-    definition: &Definition,
-    place: &Place,
-    closure: &Tree,
-    ways: String,
-) -> Diagnostic {
+fn two_decompositions(definition: &Definition, place: &Place, closure: &Tree, ways: String) -> End {
     let error = place.error(format!("`{}` has two decompositions", definition.brief(closure)));
-    error.note(ways).hint("ask for a value where the other part must be reduced first")
+    End::Fault(Fault::Ambiguity(
+        error.note(ways).hint("ask for a value where the other part must be reduced first"),
+    ))
 }

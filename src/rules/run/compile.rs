@@ -3,67 +3,12 @@
 //! A variable is a path into a register, so matching copies nothing. What the grammar settles ahead
 //! of time is not tested again: neither the sort of a variable nor the sorts of a new node.
 
+use super::case::{Case, Expression, Guard, Membership, Path, Test, Tests};
 use super::decide::Group;
 use crate::rules::{Condition, Definition, Relation, Rule, Types};
-use crate::syntax::{Form, Kind, Name, Pattern, Sort, Sorts, Variable};
+use crate::syntax::{Form, Pattern, Variable};
 use smallvec::SmallVec;
 use std::sync::Arc;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Path {
-    pub register: usize,
-    pub steps: SmallVec<[u16; 8]>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Test {
-    Form(Form),
-    Sort(Sort),
-    Integer(i64),
-    Name(Name),
-    Equal(Path),
-}
-
-pub type Tests = Vec<(Path, Test)>;
-
-/// The sorts of a new node: these for sure, and more for each pattern that it matches.
-#[derive(Clone, Debug)]
-pub struct Membership(pub Sorts, pub Vec<(Pattern, Sorts)>);
-
-#[derive(Clone, Debug)]
-pub enum Expression {
-    Get(Path),
-    Integer(i64),
-    Name(Name),
-    Node(Form, Membership, Vec<Expression>),
-    Call(usize, Vec<Expression>),
-    /// Arithmetic, a substitution or an operation on a map.
-    Builtin(Form, Vec<Expression>),
-    /// Applies a static function, which is a node that holds its number and what it captured.
-    Apply(Box<[Expression; 2]>),
-}
-
-/// One condition. `Match` and `Fresh` put their value in the next register.
-#[derive(Clone, Debug)]
-pub enum Guard {
-    Match {
-        value: Expression,
-        tests: Tests,
-        is_wanted: bool,
-    },
-    Compare(Expression, Relation, Expression),
-    /// A name like this one, or else a location.
-    Fresh(Option<Name>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Case {
-    /// The position of its rule.
-    pub rule: usize,
-    pub tests: Tests,
-    pub guards: Vec<Guard>,
-    pub outputs: Vec<Expression>,
-}
 
 /// What every case of one file can call.
 pub struct Code {
@@ -78,23 +23,49 @@ pub struct Compiler<'a> {
     statics: Vec<Case>,
 }
 
-/// Where each variable is, and how many registers are in use.
-#[derive(Clone, Default)]
-struct Scope(Vec<(Variable, Path)>, usize);
+/// What happens where two rules of a group apply.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Choice {
+    First,
+    /// It is a mistake, unless the later one gives way.
+    Only,
+}
 
-impl Scope {
+/// Where each variable of a rule is.
+#[derive(Clone, Default)]
+struct Places {
+    paths: Vec<(Variable, Path)>,
+    registers: usize,
+}
+
+/// What the grammar says of the tree at a path: it matches one of these patterns. Nothing is known
+/// if there are none.
+#[derive(Clone, Copy, Default)]
+struct Known<'p> {
+    always: &'p [Pattern],
+    /// Given that all tests of form pass, in this tree and in the trees around it.
+    if_shaped: &'p [Pattern],
+}
+
+impl<'p> Known<'p> {
+    fn to_be(patterns: &'p [Pattern]) -> Self {
+        Self { always: patterns, if_shaped: patterns }
+    }
+}
+
+impl Places {
     fn find(&self, variable: Variable) -> Option<&Path> {
-        self.0.iter().find(|(bound, _)| *bound == variable).map(|(_, path)| path)
+        self.paths.iter().find(|(bound, _)| *bound == variable).map(|(_, path)| path)
     }
 
     fn next_register(&mut self) -> Path {
-        self.1 += 1;
-        Path { register: self.1 - 1, steps: SmallVec::new() }
+        self.registers += 1;
+        Path { register: self.registers - 1, steps: SmallVec::new() }
     }
 
     fn bind(&mut self, variable: Variable) {
         let path = self.next_register();
-        self.0.insert(0, (variable, path));
+        self.paths.insert(0, (variable, path));
     }
 }
 
@@ -109,7 +80,8 @@ impl<'a> Compiler<'a> {
             .map(|function| {
                 self.group(
                     function.cases.iter().cloned().enumerate(),
-                    function.signature.children(),
+                    &function.parameters,
+                    Choice::First,
                 )
             })
             .collect();
@@ -121,24 +93,40 @@ impl<'a> Compiler<'a> {
         &mut self,
         rules: impl Iterator<Item = (usize, Rule)>,
         declared: &[Pattern],
+        choice: Choice,
     ) -> Group {
-        let cases = rules.map(|(position, rule)| self.case(position, &rule, declared)).collect();
+        let rules: Vec<(usize, Rule)> = rules.collect();
+        let mut cases = Vec::new();
+        for (at, (position, rule)) in rules.iter().enumerate() {
+            let is_rival = |(_, other): &&(usize, Rule)| {
+                choice == Choice::Only
+                    && !other.is_fallback
+                    && rule.left.iter().zip(&other.left).all(|(p, q)| self.types.meets(p, q))
+            };
+            let rivals =
+                rules[at + 1..].iter().filter(is_rival).map(|(position, _)| *position).collect();
+            cases.push(Case { rivals, ..self.case(*position, rule, declared) });
+        }
         Group::new(cases, self.types.grammar)
     }
 
     pub fn case(&mut self, position: usize, rule: &Rule, declared: &[Pattern]) -> Case {
-        let (mut scope, mut tests) = (Scope::default(), Tests::new());
+        let (mut scope, mut tests) = (Places::default(), Tests::new());
         for (at, pattern) in rule.left.iter().enumerate() {
             let known = declared.get(at..=at).unwrap_or_default();
-            self.tests(pattern, scope.next_register(), [known, known], &mut scope, &mut tests);
+            self.tests(pattern, scope.next_register(), Known::to_be(known), &mut scope, &mut tests);
         }
         let guards =
             rule.conditions.iter().map(|condition| self.guard(condition, &mut scope)).collect();
-        self.body(Case { rule: position, tests, guards, outputs: Vec::new() }, &rule.right, scope)
+        self.body(
+            Case { rule: position, rivals: Vec::new(), tests, guards, outputs: Vec::new() },
+            &rule.right,
+            scope,
+        )
     }
 
     /// A name that a translation introduces is made new by the innermost static λ around all its uses.
-    fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Scope) -> Case {
+    fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Places) -> Case {
         fn sites(pattern: &Pattern, variable: Variable) -> Vec<&Pattern> {
             match pattern {
                 Pattern::Variable(_) | Pattern::Call(Form::STATIC_LAMBDA, ..) => pattern
@@ -164,32 +152,32 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// The tree at `path` matches one of `known[0]`, and one of `known[1]` if all its tests of form pass.
+    /// Adds the tests that the tree at `path` must pass, other than those that are known to hold.
     fn tests(
         &self,
         pattern: &Pattern,
         path: Path,
-        known: [&[Pattern]; 2],
-        scope: &mut Scope,
+        known: Known,
+        scope: &mut Places,
         tests: &mut Tests,
     ) {
         let (form, children) = match pattern {
             Pattern::Variable(variable) => {
-                let is_implied = !known[1].is_empty()
-                    && known[1].iter().all(|option| self.types.fits(option, pattern));
+                let is_implied = !known.if_shaped.is_empty()
+                    && known.if_shaped.iter().all(|option| self.types.fits(option, pattern));
                 match scope.find(*variable) {
                     Some(first) => return tests.push((path, Test::Equal(first.clone()))),
                     None if is_implied => {}
                     None => tests.push((path.clone(), Test::Sort(variable.sort))),
                 }
-                return scope.0.push((*variable, path));
+                return scope.paths.push((*variable, path));
             }
             Pattern::Integer(n) => return tests.push((path, Test::Integer(*n))),
             Pattern::Name(name) => return tests.push((path, Test::Name(*name))),
             Pattern::Node(form, children) | Pattern::Call(form, _, children) => (*form, children),
         };
-        let [mut any, mut likely] = known.map(|options| {
-            options.iter().flat_map(|option| self.unfold(option)).collect::<Vec<_>>()
+        let [mut any, mut likely] = [known.always, known.if_shaped].map(|options| {
+            options.iter().flat_map(|option| self.types.grammar.unfold(option)).collect::<Vec<_>>()
         });
         if any.is_empty() || any.iter().any(|option| option.form() != Some(form)) {
             tests.push((path.clone(), Test::Form(form)));
@@ -207,23 +195,17 @@ impl<'a> Compiler<'a> {
             self.tests(
                 child,
                 Path { steps, ..path },
-                [&inner(&any), &inner(&likely)],
+                Known { always: &inner(&any), if_shaped: &inner(&likely) },
                 scope,
                 tests,
             );
         }
     }
 
-    fn unfold<'p>(&'p self, pattern: &'p Pattern) -> &'p [Pattern] {
-        pattern
-            .sort()
-            .map_or(std::slice::from_ref(pattern), |sort| self.types.grammar.alternatives(sort))
-    }
-
     /// Whether an instance of `option` can have the forms of `pattern`, whatever its sorts.
     fn has_shape(&self, option: &Pattern, pattern: &Pattern) -> bool {
         let Pattern::Node(form, children) = pattern else { return true };
-        self.unfold(option).iter().any(|option| {
+        self.types.grammar.unfold(option).iter().any(|option| {
             self.types.grammar.heads(option).contains(form)
                 && option
                     .children()
@@ -236,27 +218,28 @@ impl<'a> Compiler<'a> {
     fn guard(
         &mut self,
         Condition { left, relation, right }: &Condition,
-        scope: &mut Scope,
+        scope: &mut Places,
     ) -> Guard {
         if let (Relation::Fresh, Some(variable)) = (relation, left.as_variable()) {
             scope.bind(variable);
             return Guard::Fresh(
-                (*self.types.grammar.kind(variable.sort) == Kind::Name).then_some(variable.name),
+                self.types.grammar.namespace_of(left).map(|space| variable.name.within(space)),
             );
         }
         let value = self.expression(left, scope);
         if right.variables().all(|variable| scope.find(variable).is_some()) {
             return Guard::Compare(value, *relation, self.expression(right, scope));
         }
-        let (mut tests, bound, known) = (Tests::new(), scope.0.len(), std::slice::from_ref(left));
-        self.tests(right, scope.next_register(), [known, known], scope, &mut tests);
+        let (mut tests, bound, known) =
+            (Tests::new(), scope.paths.len(), std::slice::from_ref(left));
+        self.tests(right, scope.next_register(), Known::to_be(known), scope, &mut tests);
         if *relation == Relation::Unequal {
-            scope.0.truncate(bound);
+            scope.paths.truncate(bound);
         }
         Guard::Match { value, tests, is_wanted: *relation == Relation::Equal }
     }
 
-    fn expression(&mut self, pattern: &Pattern, scope: &Scope) -> Expression {
+    fn expression(&mut self, pattern: &Pattern, scope: &Places) -> Expression {
         let mut operands = || {
             pattern.children().iter().map(|child| self.expression(child, scope)).collect::<Vec<_>>()
         };
@@ -271,9 +254,10 @@ impl<'a> Compiler<'a> {
                 Expression::Node(*form, self.membership(*form, pattern), children)
             }
             Pattern::Call(Form::STATIC_LAMBDA, ..) => self.static_function(pattern, scope),
+            Pattern::Call(Form::SUBSTITUTION, sort, _) => Expression::Substitute(*sort, operands()),
             Pattern::Call(form, ..) => match (
                 operands(),
-                self.definition.functions.iter().position(|function| function.form() == *form),
+                self.definition.functions.iter().position(|function| function.form == *form),
             ) {
                 (arguments, Some(function)) => Expression::Call(function, arguments),
                 (mut inner, None) if *form == Form::ARITHMETIC && inner.len() == 1 => {
@@ -299,8 +283,8 @@ impl<'a> Compiler<'a> {
         Membership(sure, open.cloned().collect())
     }
 
-    fn static_function(&mut self, function: &Pattern, scope: &Scope) -> Expression {
-        let (mut inner, mut captured) = (Scope::default(), Vec::new());
+    fn static_function(&mut self, function: &Pattern, scope: &Places) -> Expression {
+        let (mut inner, mut captured) = (Places::default(), Vec::new());
         for variable in function.free_variables() {
             if let Some(path) = scope.find(variable).filter(|_| inner.find(variable).is_none()) {
                 captured.push(Expression::Get(path.clone()));
@@ -310,9 +294,9 @@ impl<'a> Compiler<'a> {
         let (parameter, body) = function.children().split_at(1);
         // `κ : static` does not say what a function takes, so its argument is tested on each call.
         let mut tests = Tests::new();
-        self.tests(&parameter[0], inner.next_register(), [&[], &[]], &mut inner, &mut tests);
+        self.tests(&parameter[0], inner.next_register(), Known::default(), &mut inner, &mut tests);
         let case = self.body(
-            Case { rule: 0, tests, guards: Vec::new(), outputs: Vec::new() },
+            Case { rule: 0, rivals: Vec::new(), tests, guards: Vec::new(), outputs: Vec::new() },
             body,
             inner,
         );

@@ -1,6 +1,6 @@
 //! Decision trees, which test each form once for all the cases of a group.
 
-use super::compile::{Case, Path, Test};
+use super::case::{Case, Path, Test};
 use crate::syntax::{Form, Grammar, Tree};
 
 /// How many cases all the leaves of one tree may hold before it stops branching.
@@ -47,15 +47,6 @@ impl Group {
                 }
             }
         }
-    }
-}
-
-impl Path {
-    #[inline]
-    pub fn follow<'t>(&self, registers: &'t [Tree]) -> Option<&'t Tree> {
-        self.steps.iter().try_fold(registers.get(self.register)?, |tree, step| {
-            tree.children().get(usize::from(*step))
-        })
     }
 }
 

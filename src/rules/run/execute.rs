@@ -1,11 +1,11 @@
 //! Running compiled cases.
 
-use super::compile::{Case, Code, Expression, Guard, Membership, Test, Tests};
-use super::{End, Spender, Stop, decide::Group};
+use super::case::{Case, Expression, Guard, Membership, Test, Tests};
+use super::{Code, Spender, Stop, decide::Group};
 use crate::limits;
 use crate::rules::Relation;
 use crate::shared::deep;
-use crate::syntax::{Diagnostic, Form, Pattern, Tree};
+use crate::syntax::{Form, Name, Origin, Pattern, Tree};
 
 pub struct Executor<'a> {
     pub code: &'a Code,
@@ -16,9 +16,11 @@ pub struct Executor<'a> {
     /// The last call, look-up or division that had no value.
     pub undefined: Tree,
     /// The calls that each step may make, and those that this step has left.
-    allowance: u64,
+    pub(super) allowance: u64,
     calls: u64,
     pub spender: Spender,
+    /// The position of the rule that was last tried.
+    pub rule: usize,
 }
 
 impl<'a> Executor<'a> {
@@ -32,6 +34,7 @@ impl<'a> Executor<'a> {
             allowance,
             calls,
             spender: Spender::Start,
+            rule: 0,
         }
     }
 
@@ -65,36 +68,57 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    /// The end of a run that `stop` cut short.
-    pub fn limit(&self, stop: Stop) -> End {
-        End::Limit(self.limit_error(stop))
-    }
-
-    pub fn limit_error(&self, stop: Stop) -> Diagnostic {
-        let definition = &self.code.definition;
-        if stop == Stop::Overflow {
-            return limits::overflow();
-        }
-        let limit = limits::counted(self.allowance, "call");
-        let (place, what) = self.spender.describe(definition);
-        let error = place.error(format!("{what} passes the limit of {limit} in one step"));
-        error.hint("it may not terminate: each recursive use should work on something smaller")
-    }
-
-    /// Puts the outputs of the first case that applies in place of all registers.
+    /// Puts the outputs of the case that applies in place of all registers.
     #[inline]
     pub fn fire(&mut self, group: &Group) -> Result<Option<usize>, Stop> {
-        for case in group.candidates(&self.stack) {
+        let Some((rule, top)) = self.choose(group)? else { return Ok(None) };
+        self.stack.drain(..top);
+        Ok(Some(rule))
+    }
+
+    /// The rule that applies, its outputs and the count of fresh names after it. Nothing changes.
+    pub fn peek(&mut self, group: &Group) -> Result<Option<(usize, Vec<Tree>, u32)>, Stop> {
+        let (registers, fresh) = (self.stack.len(), self.fresh);
+        let Some((rule, top)) = self.choose(group)? else { return Ok(None) };
+        let outputs = self.stack.split_off(top);
+        self.stack.truncate(registers);
+        Ok(Some((rule, outputs, std::mem::replace(&mut self.fresh, fresh))))
+    }
+
+    /// Pushes the outputs of the first case that applies, unless one of its rivals does too. It
+    /// gives the rule, and where those outputs start.
+    #[inline]
+    fn choose(&mut self, group: &Group) -> Result<Option<(usize, usize)>, Stop> {
+        let (cases, registers) = (group.candidates(&self.stack), self.stack.len());
+        for case in cases {
             match self.attempt(case) {
+                Ok(top) if case.rivals.is_empty() => return Ok(Some((case.rule, top))),
                 Ok(top) => {
-                    self.stack.drain(..top);
-                    return Ok(Some(case.rule));
+                    return self.contest(case, cases, registers).map(|()| Some((case.rule, top)));
                 }
                 Err(stop) if stop.is_failure() => {}
                 Err(stop) => return Err(stop),
             }
         }
         Ok(None)
+    }
+
+    /// Fails if a rival of the case that applied to the first `registers` applies to them too.
+    fn contest(&mut self, chosen: &Case, cases: &[Case], registers: usize) -> Result<(), Stop> {
+        let (above, fresh) = (self.stack.split_off(registers), self.fresh);
+        for rival in cases.iter().filter(|case| chosen.rivals.contains(&case.rule)) {
+            match self.outputs(rival) {
+                Ok(_) => {
+                    self.rule = chosen.rule;
+                    return Err(Stop::Overlap(rival.rule as u16));
+                }
+                Err(stop) if stop.is_failure() => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        self.stack.extend(above);
+        self.fresh = fresh;
+        Ok(())
     }
 
     /// Each case that applies: its rule, its outputs and the count of fresh names after it.
@@ -112,31 +136,6 @@ impl<'a> Executor<'a> {
         Ok(all)
     }
 
-    /// Puts the outputs of a file's start in place of the program.
-    pub fn start(&mut self, start: &Case) -> Result<(), End> {
-        let definition = &self.code.definition;
-        self.stack = self.outputs(start).map_err(|stop| match stop {
-            Stop::Overflow | Stop::Calls => self.limit(stop),
-            Stop::Undefined => {
-                let title = format!(
-                    "this program cannot start: `{}` has no value",
-                    definition.brief(&self.undefined)
-                );
-                End::Fault(
-                    definition
-                        .start_in_full()
-                        .place
-                        .error(title)
-                        .hint("add a case to the function"),
-                )
-            }
-            _ => End::Fault(
-                definition.start_in_full().place.error("this program does not meet the start"),
-            ),
-        })?;
-        Ok(())
-    }
-
     /// The outputs of a case. The registers stay as they are.
     pub fn outputs(&mut self, case: &Case) -> Result<Vec<Tree>, Stop> {
         let registers = self.stack.len();
@@ -150,6 +149,7 @@ impl<'a> Executor<'a> {
     #[inline]
     fn attempt(&mut self, case: &Case) -> Result<usize, Stop> {
         let (registers, fresh) = (self.stack.len(), self.fresh);
+        self.rule = case.rule;
         let mut run = || {
             self.admit(case, 0)?;
             let top = self.stack.len();
@@ -170,9 +170,17 @@ impl<'a> Executor<'a> {
                 Test::Sort(sort) => tree.sorts().contains(*sort),
                 Test::Integer(n) => tree.as_integer() == Some(*n),
                 Test::Name(name) => tree.as_name() == Some(*name),
-                Test::Equal(other) => other.follow(registers) == Some(tree),
+                Test::Equal(other) => {
+                    other.follow(registers).is_some_and(|other| self.are_equal(other, tree))
+                }
             })
         })
+    }
+
+    /// Equality up to α.
+    #[inline]
+    fn are_equal(&self, left: &Tree, right: &Tree) -> bool {
+        self.code.definition.binding().equal(left, right)
     }
 
     /// Checks the left side and the conditions of a case, for the registers from `base` up.
@@ -197,18 +205,22 @@ impl<'a> Executor<'a> {
             }
             Guard::Compare(left, relation, right) => {
                 let (left, right) = (self.value(left, base)?, self.value(right, base)?);
+                let is_free = |name| self.code.definition.notations.is_free(name, &right);
                 match relation {
-                    Relation::Less | Relation::AtMost => {
-                        relation.holds(left.as_integer().cmp(&right.as_integer()))
-                    }
-                    _ => (left == right) == (*relation == Relation::Equal),
+                    Relation::Equal => self.are_equal(&left, &right),
+                    Relation::Unequal => !self.are_equal(&left, &right),
+                    Relation::FreeIn => left.as_name().is_some_and(is_free),
+                    Relation::NotFreeIn => !left.as_name().is_some_and(is_free),
+                    _ => relation.holds(left.as_integer().cmp(&right.as_integer())) == Some(true),
                 }
             }
             Guard::Fresh(name) => {
-                self.fresh = self.fresh.checked_add(1).ok_or(Stop::Overflow)?;
+                self.fresh = Some(self.fresh + 1)
+                    .filter(|count| *count < Name::INDICES)
+                    .ok_or(Stop::Overflow)?;
                 let new = name.map_or_else(
                     || Tree::location(self.fresh.into()),
-                    |name| Tree::name(name.hidden(self.fresh)),
+                    |name| Tree::name(name.made(Origin::Fresh, self.fresh)),
                 );
                 self.stack.push(self.classify(new));
                 true
@@ -265,6 +277,12 @@ impl<'a> Executor<'a> {
             Expression::Builtin(form, operands) => {
                 self.push_all(operands, base)?;
                 let result = self.builtin(*form, top);
+                self.stack.truncate(top);
+                result
+            }
+            Expression::Substitute(sort, operands) => {
+                self.push_all(operands, base)?;
+                let result = self.substitute(*sort, top);
                 self.stack.truncate(top);
                 result
             }
@@ -336,7 +354,7 @@ impl<'a> Executor<'a> {
                 Err(stop) => return Err(stop),
             }
         }
-        Err(self.no_value(code.definition.functions[function].form(), base))
+        Err(self.no_value(code.definition.functions[function].form, base))
     }
 
     #[cold]

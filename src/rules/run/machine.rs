@@ -1,9 +1,9 @@
 //! A machine: the components of its configuration are the registers.
 
 use super::bytecode::{Bytecode, Interpreter, assemble};
-use super::{Calculus, Case, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
+use super::{Calculus, Case, Choice, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
 use crate::rules::{Definition, Derivation, Rule};
-use crate::syntax::{Form, Language, Pattern, Tree};
+use crate::syntax::{Diagnostic, Language, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
 
 /// A run changes to bytecode after this many steps. For a shorter one that would not pay.
@@ -12,7 +12,8 @@ const WARM_UP: u64 = 2_000;
 pub struct Machine {
     pub(super) code: Code,
     pub language: Language,
-    start: (Case, Option<usize>),
+    /// The start, compiled and as written, and the kind of configuration that it leads to.
+    start: (Case, Rule, Option<usize>),
     /// The transitions from each kind of configuration.
     modes: Vec<Group>,
     /// For each transition, the kind of configuration that it leads to, and whether it is a step.
@@ -31,11 +32,11 @@ struct Source {
 }
 
 impl Machine {
-    pub fn new(definition: &Arc<Definition>) -> Self {
+    pub fn new(definition: &Arc<Definition>) -> Result<Self, Diagnostic> {
         Self::compile(Compiler::new(definition), definition, None)
     }
 
-    pub fn derived(derivation: &Derivation, calculus: Arc<Calculus>) -> Self {
+    pub fn derived(derivation: &Derivation, calculus: Arc<Calculus>) -> Result<Self, Diagnostic> {
         let definition = &derivation.machine;
         let mut compiler = Compiler::new(definition);
         let mut case = |left: &Pattern, right: &Vec<Pattern>| {
@@ -58,7 +59,11 @@ impl Machine {
         Self::compile(compiler, definition, Some(Source { calculus, redexes, readings }))
     }
 
-    fn compile(mut compiler: Compiler, definition: &Definition, source: Option<Source>) -> Self {
+    fn compile(
+        mut compiler: Compiler,
+        definition: &Definition,
+        source: Option<Source>,
+    ) -> Result<Self, Diagnostic> {
         let types = &compiler.types;
         let mode = |side: &[Pattern]| definition.mode(side.first()?, types);
         let registers = |side: &[Pattern]| {
@@ -71,27 +76,34 @@ impl Machine {
             .enumerate()
             .map(|(at, rule)| (mode(&rule.right), is_step(at)))
             .collect();
-        let mut from = vec![Vec::new(); definition.configurations.len()];
-        for (at, rule) in Definition::by_priority(&definition.rules) {
-            let flat =
-                Rule { left: registers(&rule.left), right: registers(&rule.right), ..rule.clone() };
-            mode(&rule.left).into_iter().for_each(|mode| from[mode].push((at, flat.clone())));
-        }
-        let start = definition.start_in_full();
+        // Kinds of one shape may overlap, so a transition belongs to each that it can match.
+        let leaving = |kind: &Pattern| {
+            let rules = Definition::by_priority(&definition.rules)
+                .filter(|(_, rule)| types.meets(&rule.left[0], kind));
+            let flat = |rule: &Rule| Rule {
+                left: registers(&rule.left),
+                right: registers(&rule.right),
+                ..rule.clone()
+            };
+            rules.map(|(at, rule)| (at, flat(rule))).collect::<Vec<_>>()
+        };
+        let from: Vec<_> = definition.configurations.iter().map(leaving).collect();
+        let start = definition.start_in_full()?;
         let (first, start) = (mode(&start.right), Rule { right: registers(&start.right), ..start });
-        let start = (compiler.case(0, &start, &[]), first);
+        let start = (compiler.case(0, &start, &[]), start, first);
         let modes = from.into_iter().zip(&definition.configurations);
-        let modes =
-            modes.map(|(rules, mode)| compiler.group(rules.into_iter(), mode.children())).collect();
-        Self {
+        let modes = modes
+            .map(|(rules, mode)| compiler.group(rules.into_iter(), mode.children(), Choice::Only))
+            .collect();
+        Ok(Self {
             code: compiler.finish(),
-            language: definition.language(),
+            language: definition.language()?,
             start,
             modes,
             targets,
             source,
             bytecode: OnceLock::new(),
-        }
+        })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
@@ -100,27 +112,14 @@ impl Machine {
 
     pub fn start(&self, program: &Tree) -> Running<'_> {
         let mut executor = Executor::for_program(&self.code, self.language.import(program));
-        let end = executor.start(&self.start.0).err();
-        let mode = self.start.1.filter(|_| end.is_none());
-        Running {
-            machine: self,
-            executor,
-            mode,
-            end,
-            steps: 0,
-            warm_up: Some(WARM_UP),
-            interpreter: None,
-        }
+        let (start, rule, mode) = &self.start;
+        let end = executor.start(start, rule).err();
+        Running::new(self, executor, mode.filter(|_| end.is_none()), end)
     }
 
-    /// The transitions that apply to these components, in order.
-    pub fn applicable(&self, mode: usize, components: Vec<Tree>) -> Result<Vec<usize>, Stop> {
-        let mut executor = Executor::new(&self.code, components);
-        Ok(executor
-            .all(&self.modes[mode])?
-            .into_iter()
-            .map(|(transition, ..)| transition)
-            .collect())
+    /// A run from a configuration of this kind.
+    pub fn resume(&self, mode: usize, components: Vec<Tree>) -> Running<'_> {
+        Running::new(self, Executor::new(&self.code, components), Some(mode), None)
     }
 
     /// The redex and contexts that a transition of a derived machine contracts, given its components.
@@ -145,7 +144,16 @@ pub struct Running<'a> {
     interpreter: Option<Interpreter<'a>>,
 }
 
-impl Running<'_> {
+impl<'a> Running<'a> {
+    fn new(
+        machine: &'a Machine,
+        executor: Executor<'a>,
+        mode: Option<usize>,
+        end: Option<End>,
+    ) -> Self {
+        Self { machine, executor, mode, end, steps: 0, warm_up: Some(WARM_UP), interpreter: None }
+    }
+
     pub fn mode(&self) -> Option<usize> {
         self.mode
     }
@@ -217,21 +225,24 @@ impl Running<'_> {
     #[cold]
     fn finish(&mut self, stop: Option<Stop>) -> Box<End> {
         let (executor, machine) = (&mut self.executor, self.machine);
-        Box::new(match (stop, self.mode, &machine.source) {
-            (Some(stop), ..) => executor.limit(stop),
-            (None, None, _) => {
-                self.end.clone().unwrap_or_else(|| End::Value(executor.stack[0].clone()))
-            }
-            (None, Some(mode), None) => {
-                let form = machine.definition().configurations[mode].form().unwrap_or(Form::HOLE);
-                End::Stuck(vec![Tree::node(form, executor.stack.iter().cloned())])
-            }
-            // The calculus finds the redex that the machine is stuck at.
-            (None, Some(mode), Some(source)) => {
+        let definition = machine.definition();
+        let Some(mode) = self.mode else {
+            return Box::new(
+                self.end.clone().unwrap_or_else(|| End::Value(executor.stack[0].clone())),
+            );
+        };
+        let form = definition.configurations[mode].form();
+        let configuration: Vec<Tree> =
+            form.map(|form| Tree::node(form, executor.stack.iter().cloned())).into_iter().collect();
+        Box::new(match (stop, &machine.source) {
+            // The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
+            (None | Some(Stop::Overlap(_) | Stop::LeavesGrammar(_)), Some(source)) => {
                 let state =
                     executor.outputs(&source.readings[mode]).unwrap_or_else(|_| vec![Tree::HOLE]);
                 source.calculus.resume(state.clone()).err().unwrap_or(End::Stuck(state))
             }
+            (Some(stop), _) => executor.end(stop, &definition.rules, &configuration),
+            (None, None) => End::Stuck(configuration),
         })
     }
 }

@@ -3,15 +3,18 @@
 mod builtin;
 mod bytecode;
 mod calculus;
+mod case;
 mod compile;
 mod decide;
+mod end;
 mod execute;
 mod explain;
 mod machine;
 mod stop;
 
 pub use calculus::{Calculus, Reduction};
-pub use compile::{Case, Code, Compiler};
+pub use case::Case;
+pub use compile::{Choice, Code, Compiler};
 pub use execute::Executor;
 pub use explain::Stuck;
 pub use machine::{Machine, Running};
@@ -26,6 +29,23 @@ pub enum End {
     /// A redex followed by its contexts, or else one configuration.
     Stuck(Vec<Tree>),
     Limit(Diagnostic),
-    /// The file is ambiguous at this point.
-    Fault(Diagnostic),
+    Fault(Fault),
+}
+
+/// A mistake in a rule file that a program shows.
+#[derive(Clone, Debug)]
+pub enum Fault {
+    /// Two rules apply, or a closure has two decompositions.
+    Ambiguity(Diagnostic),
+    /// A rule made a term that is outside the grammar.
+    LeavesGrammar(Diagnostic),
+    /// The start or a translation has no case for the program.
+    Uncovered(Diagnostic),
+}
+
+impl Fault {
+    pub fn error(&self) -> &Diagnostic {
+        let (Self::Ambiguity(error) | Self::LeavesGrammar(error) | Self::Uncovered(error)) = self;
+        error
+    }
 }

@@ -1,7 +1,7 @@
 //! What can cut a case short.
 
 use crate::rules::Definition;
-use crate::syntax::Place;
+use crate::syntax::{Place, Sort};
 
 /// Why a case gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,12 +15,16 @@ pub enum Stop {
     Overflow,
     /// The calls that one step may make are used up.
     Calls,
+    /// A substitution made [`Executor::undefined`](super::Executor::undefined), which lacks this sort.
+    LeavesGrammar(Sort),
+    /// [`Executor::rule`](super::Executor::rule) applies, and so does the one at this position.
+    Overlap(u16),
 }
 
 impl Stop {
     /// Whether another case may be tried.
     pub fn is_failure(self) -> bool {
-        !matches!(self, Self::Overflow | Self::Calls)
+        matches!(self, Self::Mismatch | Self::Condition(_) | Self::Undefined)
     }
 }
 

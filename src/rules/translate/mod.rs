@@ -7,7 +7,7 @@
 mod rename;
 
 use super::run::{Case, Code, Compiler, Executor, Stop};
-use super::{Definition, End, Route, Rule};
+use super::{Definition, End, Fault, Route, Rule};
 use crate::limits;
 use crate::syntax::{
     Diagnostic, Form, Frozen, Language, Name, Pattern, Result, Scope, Source, Tree,
@@ -22,7 +22,9 @@ pub struct Translation {
     /// The programs that it covers, and those that it writes.
     pub source: Language,
     pub target: Language,
-    start: Case,
+    /// The language that it translates from, which knows the sorts of names.
+    original: Language,
+    start: (Case, Rule),
     /// The predefined variables that need a definition in the target.
     preludes: Vec<(Name, Case)>,
     /// A function of the target, which is applied to each result.
@@ -55,10 +57,11 @@ impl Translation {
         let preludes = preludes.filter_map(|(name, rule)| Some((*name, compile(rule.as_ref()?))));
         Ok(Self {
             preludes: preludes.collect(),
-            start: compile(start),
+            start: (compile(start), start.clone()),
             code: compiler.finish(),
-            source: definition.language(),
-            target: route.to.language(),
+            source: definition.language()?,
+            original: route.from.language()?,
+            target: route.to.language()?,
             route,
             function: None,
         })
@@ -77,7 +80,7 @@ impl Translation {
     /// Translates a program that [`Self::source`] accepts. An error is a limit or a fault.
     pub fn apply(&self, program: &Tree) -> std::result::Result<Tree, End> {
         self.translate(program).map_err(|refusal| match refusal {
-            Refusal::Uncovered(_, error) => End::Fault(error),
+            Refusal::Uncovered(_, error) => End::Fault(Fault::Uncovered(error)),
             Refusal::Limit(error) => End::Limit(error),
         })
     }
@@ -108,14 +111,13 @@ impl Translation {
     fn translate(&self, program: &Tree) -> std::result::Result<Tree, Refusal> {
         let definition = &*self.code.definition;
         let defined = self.preludes.iter().map(|(name, _)| *name);
-        let (apart, program) = Apart::new(definition, &self.source.import(program), defined);
+        let (apart, program) = Apart::new(definition, &self.original.import(program), defined);
         if let Some(name) = apart.free.iter().find(|name| !self.target.allows_name(**name)) {
             let title = format!("the free variable `{name}` is a keyword of {}", self.target.name);
             let error = Diagnostic::new(title).hint("rename it, or bind it");
             return Err(Refusal::Uncovered(Some(Tree::name(*name)), error));
         }
         let mut executor = Executor::for_program(&self.code, program);
-        executor.fresh = apart.count();
         let mut run = |case| match executor.outputs(case) {
             Ok(outputs) => {
                 // A definition has no program to start from.
@@ -124,7 +126,7 @@ impl Translation {
             }
             Err(stop) => Err(self.refusal(stop, &executor, &apart)),
         };
-        let mut output = run(&self.start)?;
+        let mut output = run(&self.start.0)?;
         for (position, (_, prelude)) in self.preludes.iter().enumerate().rev() {
             if let Some(name) = apart.used_definition(position) {
                 output = self.define(name, run(prelude)?, output);
@@ -169,14 +171,21 @@ impl Translation {
 
     fn refusal(&self, stop: Stop, executor: &Executor, apart: &Apart) -> Refusal {
         if !stop.is_failure() {
-            let error = executor.limit_error(stop);
             let copies = "or it copies a context, so that the output grows exponentially";
-            return Refusal::Limit(if stop == Stop::Calls { error.hint(copies) } else { error });
+            return match executor.end(stop, std::slice::from_ref(&self.start.1), &[]) {
+                End::Limit(error) => {
+                    Refusal::Limit(if stop == Stop::Calls { error.hint(copies) } else { error })
+                }
+                End::Fault(fault) => Refusal::Uncovered(None, fault.error().clone()),
+                End::Value(_) | End::Stuck(_) => {
+                    Refusal::Uncovered(None, self.start.1.place.error("this start has no value"))
+                }
+            };
         }
         let definition = &*self.code.definition;
         let error = Diagnostic::new(format!("{} does not cover this construct", self.name()));
         if stop != Stop::Undefined {
-            let start = definition.start_in_full().place;
+            let start = &self.start.1.place;
             return Refusal::Uncovered(
                 None,
                 error.note(format!("the start at {start} does not apply")),

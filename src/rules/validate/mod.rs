@@ -32,19 +32,12 @@ fn check(definition: &Definition) -> Result<()> {
     let validator = Validator { definition, types: Types::new(&definition.grammar) };
     validator.is_complete()?;
     validator.functions()?;
-    let preludes = definition.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
-    let cases = definition.functions.iter().flat_map(|function| &function.cases);
-    let all = preludes
-        .clone()
-        .chain(cases)
-        .chain(&definition.starts)
-        .chain(&definition.equations)
-        .chain(&definition.rules);
-    all.into_iter().try_for_each(|rule| validator.calls(rule))?;
+    definition.clauses().try_for_each(|rule| validator.calls(rule))?;
     match (definition.kind, &definition.route) {
         (FileKind::Calculus, _) => validator.calculus()?,
         (_, None) => validator.machine()?,
         (_, Some(route)) => {
+            let preludes = definition.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
             let mut outputs = preludes.chain(&definition.starts);
             return outputs
                 .try_for_each(|rule| validator.within(&rule.right[0], route.target, &rule.place));
@@ -60,32 +53,21 @@ struct Validator<'a> {
 
 impl Validator<'_> {
     fn is_complete(&self) -> Result<()> {
-        let Definition { kind, place, grammar, .. } = self.definition;
-        let is_calculus = *kind == FileKind::Calculus;
-        let needs = [
-            (
-                self.definition.start().is_none(),
-                "start",
-                "say how a program starts, as in `start t ↦ t[∅]`",
-            ),
-            (
-                is_calculus && self.definition.values.is_none(),
-                "values",
-                "declare `v ::= …`, or name their non-terminal under `values`",
-            ),
-            (
-                is_calculus && self.definition.layers.is_empty(),
-                "contexts",
-                "add a section like `contexts C ::= □ | C[□ t]`",
-            ),
-            (
-                *kind == FileKind::Machine && self.definition.configurations.is_empty(),
+        let definition @ Definition { kind, place, grammar, .. } = self.definition;
+        definition.start()?;
+        if *kind == FileKind::Calculus {
+            definition.value_sort()?;
+            if definition.layers.is_empty() {
+                return Err(
+                    definition.lacks("contexts", "add a section like `contexts C ::= □ | C[□ t]`")
+                );
+            }
+        }
+        if *kind == FileKind::Machine && definition.configurations.is_empty() {
+            return Err(definition.lacks(
                 "configurations",
                 "add a section like `configurations ⟨t, s, C⟩ | ⟨C, v⟩`",
-            ),
-        ];
-        if let Some((_, what, hint)) = needs.into_iter().find(|(is_missing, ..)| *is_missing) {
-            return Err(place.error(format!("this {} has no {what}", kind.word())).hint(hint));
+            ));
         }
         match grammar
             .sorts()
@@ -197,14 +179,10 @@ impl Validator<'_> {
                     .hint("add them below it, like `f(x) = …`"));
             }
             for (at, case) in function.cases.iter().enumerate() {
-                self.within(
-                    &case.right[0],
-                    function.signature.sort().unwrap_or(Sort(0)),
-                    &case.place,
-                )?;
+                self.within(&case.right[0], function.result, &case.place)?;
                 // An extension may shadow an inherited case, or remove what it matches.
                 if case.place.is_beside(&self.definition.place) {
-                    self.can_match(case, function.signature.children())?;
+                    self.can_match(case, &function.parameters)?;
                     self.is_reached(case, &case.left, &function.cases[..at])?;
                 }
             }
@@ -214,18 +192,16 @@ impl Validator<'_> {
 
     /// The arguments of calls, and the operands of conditions.
     fn calls(&self, rule: &Rule) -> Result<()> {
-        let Definition { grammar, functions, .. } = self.definition;
+        let grammar = &self.definition.grammar;
         for call in rule.patterns().flat_map(Pattern::subpatterns) {
-            let Pattern::Call(form, result, arguments) = call else { continue };
+            let Pattern::Call(form, _, arguments) = call else { continue };
             let first = arguments.first().and_then(Pattern::sort);
             let sorts = match (
-                functions.iter().find(|function| function.form() == *form),
+                self.definition.function(*form),
                 *form,
                 first.map(|sort| grammar.kind(sort)),
             ) {
-                (Some(function), ..) => {
-                    function.signature.children().iter().map(Pattern::sort).collect()
-                }
+                (Some(function), ..) => function.parameters.iter().map(Pattern::sort).collect(),
                 (_, Form::LOOK_UP | Form::UPDATE, Some(Kind::Map(key, image))) => {
                     vec![None, Some(*key), Some(*image)]
                 }
@@ -235,7 +211,6 @@ impl Validator<'_> {
                         .error("the parameter of a static function must be a non-terminal")
                         .hint("write it like `λ̄m. m`"));
                 }
-                (_, Form::SUBSTITUTION, _) => vec![Some(*result), None, Some(*result)],
                 (_, Form::STATIC_LAMBDA, _) => {
                     vec![None, self.definition.route.as_ref().map(|route| route.target)]
                 }
@@ -275,14 +250,16 @@ impl Validator<'_> {
 
     fn calculus(&self) -> Result<()> {
         let (definition, types) = (self.definition, &self.types);
-        let no_sort = || {
-            definition
-                .start_in_full()
-                .place
-                .error("no non-terminal holds both this start and the values")
-                .hint("add one, like `c ::= v | t[s] | c c`")
-        };
-        let sort = definition.focus_sort(types).ok_or_else(no_sort)?;
+        let (sort, start) = (definition.closure_sort()?, definition.start()?);
+        self.within(&start.right[0], sort, &start.place)?;
+        self.within(
+            &definition.grammar.variable(definition.value_sort()?),
+            sort,
+            &definition.place,
+        )?;
+        for (sort, initial) in &definition.state {
+            self.within(initial, *sort, &definition.place)?;
+        }
         let declared: Vec<Pattern> = [sort]
             .into_iter()
             .chain(definition.registers())
@@ -296,7 +273,8 @@ impl Validator<'_> {
                 ))
             })?;
         }
-        let mut earlier = Vec::new();
+        // The rules so far that apply to all they match, and how many of those are equations.
+        let (mut earlier, mut equations) = (Vec::new(), 0);
         for (at, (_, rule)) in Definition::by_priority(&definition.equations)
             .chain(Definition::by_priority(&definition.rules))
             .enumerate()
@@ -324,16 +302,15 @@ impl Validator<'_> {
                     ),
                 ));
             }
-            let rivals = if rule.is_fallback { at } else { at.min(definition.equations.len()) };
+            let rivals = if rule.is_fallback { earlier.len() } else { equations };
             self.is_reached(rule, &full.left, &earlier[..rivals])?;
             for (part, sort) in full.right.iter().zip(declared.iter().filter_map(Pattern::sort)) {
                 self.within(part, sort, &rule.place)?;
             }
-            earlier.push(if full.is_total() {
-                full
-            } else {
-                Rule { left: vec![Pattern::constant(Form::LABEL)], ..full }
-            });
+            earlier.extend(full.is_total().then_some(full));
+            if at < definition.equations.len() {
+                equations = earlier.len();
+            }
         }
         Ok(())
     }

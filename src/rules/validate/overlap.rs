@@ -3,8 +3,8 @@
 //! Unification finds where two left sides or frames overlap. Small members of that overlap are then
 //! really run, so side conditions count, and every error comes with a witness.
 
-use crate::rules::{Calculus, Definition, End, FileKind, Machine, Types};
-use crate::syntax::{Diagnostic, Pattern, Result, Tree};
+use crate::rules::{Calculus, Definition, End, Fault, FileKind, Machine, Types};
+use crate::syntax::{Pattern, Result, Tree};
 use std::sync::Arc;
 
 /// How many overlaps of one file are tried.
@@ -23,12 +23,11 @@ pub fn check(definition: &Definition, types: &Types) -> Result<()> {
         .collect();
     let witnesses = Witnesses { definition, types, members: types.members(&integers) };
     let shared = Arc::new(definition.clone());
-    let error = if definition.kind == FileKind::Calculus {
+    if definition.kind == FileKind::Calculus {
         witnesses.in_calculus(&shared)
     } else {
         witnesses.in_machine(&shared)
-    };
-    error.map_or(Ok(()), Err)
+    }
 }
 
 struct Witnesses<'a> {
@@ -46,9 +45,7 @@ impl Witnesses<'_> {
     fn instances(&self, patterns: &[Pattern]) -> Vec<Vec<Pattern>> {
         let variables = || patterns.iter().flat_map(Pattern::variables);
         let members = |variable: crate::syntax::Variable| {
-            self.members[usize::from(variable.sort.0)]
-                .iter()
-                .map(move |member| (variable, member.clone()))
+            self.members[variable.sort.index()].iter().map(move |member| (variable, member.clone()))
         };
         let smallest: Vec<_> =
             variables().filter_map(|variable| members(variable).next()).collect();
@@ -99,8 +96,8 @@ impl Witnesses<'_> {
             .collect()
     }
 
-    fn in_calculus(&self, definition: &Arc<Definition>) -> Option<Diagnostic> {
-        let calculus = Calculus::new(definition);
+    fn in_calculus(&self, definition: &Arc<Definition>) -> Result<()> {
+        let calculus = Calculus::new(definition)?;
         let mut sides: Vec<Vec<Pattern>> =
             definition.rules.iter().map(|rule| definition.in_full(rule).left).collect();
         let mut redexes: Vec<_> =
@@ -119,16 +116,16 @@ impl Witnesses<'_> {
         }
         for state in self.overlaps(&sides) {
             match calculus.resume(self.trees(&state)) {
-                Err(End::Fault(error)) => return Some(error),
+                Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
                 // A function that does not end is reported when a program calls it.
                 Err(End::Limit(_)) => break,
                 _ => {}
             }
         }
-        None
+        Ok(())
     }
 
-    fn in_machine(&self, definition: &Arc<Definition>) -> Option<Diagnostic> {
+    fn in_machine(&self, definition: &Arc<Definition>) -> Result<()> {
         let sides: Vec<_> = definition
             .rules
             .iter()
@@ -136,23 +133,22 @@ impl Witnesses<'_> {
             .map(|rule| rule.left.clone())
             .collect();
         let states = self.overlaps(&sides);
-        let machine = (!states.is_empty()).then(|| Machine::new(definition))?;
+        if states.is_empty() {
+            return Ok(());
+        }
+        let machine = Machine::new(definition)?;
         for state in states {
-            let (Some(mode), trees) = (definition.mode(&state[0], self.types), self.trees(&state))
-            else {
-                continue;
-            };
-            if let [first, second, ..] =
-                machine.applicable(mode, trees[0].children().to_vec()).ok()?[..]
-                && !definition.rules[second].is_fallback
+            let Some(mode) = definition.mode(&state[0], self.types) else { continue };
+            match machine
+                .resume(mode, self.trees(&state)[0].children().to_vec())
+                .step()
+                .map_err(|end| *end)
             {
-                return Some(definition.both_match(
-                    &definition.rules[first],
-                    &definition.rules[second],
-                    &trees,
-                ));
+                Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
+                Err(End::Limit(_)) => break,
+                _ => {}
             }
         }
-        None
+        Ok(())
     }
 }

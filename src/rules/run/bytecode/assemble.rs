@@ -1,8 +1,9 @@
 //! Decision trees to instructions.
 
-use super::scope::{Scope, tested_sorts};
+use super::scope::{Registers, tested_sorts};
 use super::{ARGUMENTS, Bytecode, COMPONENTS, Instruction, Label, Legend, Register};
-use crate::rules::run::compile::{Case, Code, Expression, Guard, Membership, Path, Test, Tests};
+use crate::rules::run::Code;
+use crate::rules::run::case::{Case, Expression, Guard, Membership, Path, Test, Tests};
 use crate::rules::run::decide::{Decision, Group};
 use crate::syntax::{Form, Grammar, Pattern, Tree};
 
@@ -24,19 +25,22 @@ pub fn assemble(
         // The first labels are the entries of the functions.
         labels: vec![0; code.functions.len()],
     };
-    let signatures = definition.functions.iter().map(|function| &function.signature);
-    for (at, (group, head)) in
-        groups().zip(signatures.chain(&definition.configurations)).enumerate()
+    let parameters = definition.functions.iter().map(|function| &function.parameters[..]);
+    for (at, (group, head)) in groups()
+        .zip(parameters.chain(definition.configurations.iter().map(Pattern::children)))
+        .enumerate()
     {
-        let (count, is_function) = (head.children().len(), at < code.functions.len());
+        let (count, is_function) = (head.len(), at < code.functions.len());
         if is_function {
             assembler.place(at as Label);
         } else {
             assembler.code.modes.push((assembler.here(), count));
         }
         let roots = (0..u8::try_from(count).ok()?).collect();
-        assembler
-            .decision(&group.0, Scope { roots, used: count, is_function, ..Scope::default() })?;
+        assembler.decision(
+            &group.0,
+            Registers { roots, used: count, is_function, ..Registers::default() },
+        )?;
     }
     Some(assembler.finish())
 }
@@ -85,7 +89,7 @@ impl Assembler<'_> {
         self.code
     }
 
-    fn decision(&mut self, decision: &Decision, mut scope: Scope) -> Option<()> {
+    fn decision(&mut self, decision: &Decision, mut scope: Registers) -> Option<()> {
         match decision {
             Decision::Try(cases) => {
                 let end = self.label();
@@ -95,7 +99,7 @@ impl Assembler<'_> {
                         self.load(path, &mut scope)?;
                     }
                     let next = self.label();
-                    self.case(case, scope.clone(), next, end)?;
+                    self.case(case, cases, scope.clone(), [next, end])?;
                     self.place(next);
                 }
                 self.place(end);
@@ -136,8 +140,14 @@ impl Assembler<'_> {
     }
 
     /// A function that has chosen a case has no value if that case has none.
-    fn case(&mut self, case: &Case, mut scope: Scope, next: Label, end: Label) -> Option<()> {
-        let scope = &mut scope;
+    fn case(
+        &mut self,
+        case: &Case,
+        all: &[Case],
+        mut scope: Registers,
+        [next, end]: [Label; 2],
+    ) -> Option<()> {
+        let (roots, scope) = (scope.roots.len(), &mut scope);
         self.tests(&case.tests, scope, next)?;
         case.guards.iter().try_for_each(|guard| self.guard(guard, scope, next))?;
         let last = match &case.outputs[..] {
@@ -162,6 +172,15 @@ impl Assembler<'_> {
                 (None, _) => Instruction::Leave,
             },
         };
+        // Where a rival passes its conditions too, the executor decides.
+        for rival in all.iter().filter(|other| case.rivals.contains(&other.rule)) {
+            let (loses, scope) = (self.label(), &mut scope.clone());
+            scope.roots.truncate(roots);
+            self.tests(&rival.tests, scope, loses)?;
+            rival.guards.iter().try_for_each(|guard| self.guard(guard, scope, loses))?;
+            self.emit(Instruction::Leave);
+            self.place(loses);
+        }
         self.emit(last);
         Some(())
     }
@@ -170,7 +189,7 @@ impl Assembler<'_> {
         &mut self,
         on: Register,
         form: usize,
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<()> {
         let to = scope.unpack(on, 0)?;
@@ -179,7 +198,7 @@ impl Assembler<'_> {
         Some(())
     }
 
-    fn child(&mut self, node: Register, position: u16, scope: &mut Scope) -> Option<Register> {
+    fn child(&mut self, node: Register, position: u16, scope: &mut Registers) -> Option<Register> {
         let offset = u8::try_from(position).ok()? & !1;
         let known =
             scope.unpacked.iter().find(|(other, from, _)| (*other, *from) == (node, offset));
@@ -194,12 +213,12 @@ impl Assembler<'_> {
         Some(to + position as u8 % 2)
     }
 
-    fn load(&mut self, path: &Path, scope: &mut Scope) -> Option<Register> {
+    fn load(&mut self, path: &Path, scope: &mut Registers) -> Option<Register> {
         let root = *scope.roots.get(path.register)?;
         path.steps.iter().try_fold(root, |node, step| self.child(node, *step, scope))
     }
 
-    fn tests(&mut self, tests: &Tests, scope: &mut Scope, otherwise: Label) -> Option<()> {
+    fn tests(&mut self, tests: &Tests, scope: &mut Registers, otherwise: Label) -> Option<()> {
         tests.iter().try_for_each(|(path, test)| {
             let on = self.load(path, scope)?;
             self.test(on, test, scope, otherwise)
@@ -210,7 +229,7 @@ impl Assembler<'_> {
         &mut self,
         on: Register,
         test: &Test,
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<()> {
         let right = match test {
@@ -235,7 +254,7 @@ impl Assembler<'_> {
         Some(())
     }
 
-    fn guard(&mut self, guard: &Guard, scope: &mut Scope, otherwise: Label) -> Option<()> {
+    fn guard(&mut self, guard: &Guard, scope: &mut Registers, otherwise: Label) -> Option<()> {
         match guard {
             Guard::Match { value, tests, is_wanted } => {
                 let value = self.expression(value, scope, otherwise)?;
@@ -261,7 +280,7 @@ impl Assembler<'_> {
         Some(())
     }
 
-    fn constant(&mut self, leaf: Tree, scope: &mut Scope) -> Option<Register> {
+    fn constant(&mut self, leaf: Tree, scope: &mut Registers) -> Option<Register> {
         let (to, word) = (scope.take(1)?, self.code.legend.leaf(&self.grammar.classify(leaf)));
         self.emit(word.map_or(Instruction::Leave, |word| Instruction::Constant { to, word }));
         Some(to)
@@ -271,7 +290,7 @@ impl Assembler<'_> {
     fn all<const N: usize>(
         &mut self,
         expressions: &[Expression],
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<[Register; N]> {
         let mut registers = [0; N];
@@ -284,7 +303,7 @@ impl Assembler<'_> {
     fn expression(
         &mut self,
         expression: &Expression,
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<Register> {
         let (integers, by_value) = self.grammar.tests(Form::INTEGER);
@@ -320,7 +339,7 @@ impl Assembler<'_> {
         form: Form,
         Membership(sure, open): &Membership,
         parts: &[Expression],
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<Register> {
         let header = self.code.legend.header(form, *sure, parts.len())?;
@@ -347,7 +366,7 @@ impl Assembler<'_> {
         &mut self,
         pattern: &Pattern,
         on: Register,
-        scope: &mut Scope,
+        scope: &mut Registers,
         otherwise: Label,
     ) -> Option<()> {
         let test = match pattern {

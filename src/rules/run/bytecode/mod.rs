@@ -265,5 +265,5 @@ fn compare(heap: &Heap, left: Word, relation: Relation, right: Word) -> Option<b
         return Some((left == right) == (relation == Relation::Equal));
     }
     let are_integers = left.form() == Form::INTEGER.index();
-    are_integers.then(|| relation.holds(heap.as_integer(left).cmp(&heap.as_integer(right))))
+    are_integers.then(|| relation.holds(heap.as_integer(left).cmp(&heap.as_integer(right))))?
 }

@@ -1,7 +1,7 @@
 //! What the assembler gives out: the sort bits of a word, and registers.
 
 use super::{Register, Word};
-use crate::rules::run::compile::{Guard, Test};
+use crate::rules::run::case::{Guard, Test};
 use crate::rules::run::decide::Group;
 use crate::syntax::{Grammar, Sort};
 
@@ -34,7 +34,7 @@ pub fn tested_sorts<'a>(
 
 /// What the registers hold at one point of the code.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct Registers {
     /// The register in which each path starts.
     pub roots: Vec<Register>,
     /// For a node and an even offset, the first of the two registers that hold those children.
@@ -44,7 +44,7 @@ pub struct Scope {
     pub is_function: bool,
 }
 
-impl Scope {
+impl Registers {
     /// The registers for two children of a node.
     pub fn unpack(&mut self, node: Register, offset: u8) -> Option<Register> {
         let to = self.take(2)?;

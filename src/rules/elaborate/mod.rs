@@ -1,0 +1,38 @@
+//! What a rule file leaves unsaid: its sorts of names, the sorts of its calls, and its closures.
+//!
+//! This is found for a whole file, with all that it inherits, since an extension changes it.
+
+mod calls;
+mod closures;
+mod convention;
+mod namespaces;
+
+pub use calls::{Estimate, call_sort};
+
+use super::{Definition, FileKind, validate::validate};
+use crate::syntax::Result;
+use namespaces::Names;
+
+/// The first reading of a file under which it is valid. If there is none, the error is that of the
+/// most exact reading.
+pub fn elaborate(written: &Definition) -> Result<Definition> {
+    let mut first_error = None;
+    for names in Names::readings(written) {
+        for estimate in [Estimate::Proved, Estimate::Loose] {
+            let mut definition = names.apply(written);
+            convention::apply(&mut definition);
+            calls::sort_all(&mut definition, estimate);
+            if definition.kind == FileKind::Calculus && definition.closures.is_none() {
+                definition.closures = closures::infer(&definition);
+            }
+            match validate(&definition) {
+                Ok(()) => return Ok(definition),
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+            if !calls::has_substitution(written) {
+                break;
+            }
+        }
+    }
+    Err(first_error.unwrap_or_else(|| written.place.error("this file has no reading")))
+}
