@@ -71,7 +71,7 @@ fn renamed(language: &Language, term: &Tree, scope: &[Name], name: fn(usize) -> 
     let children = term.children();
     let binders: Vec<usize> = (0..children.len()).filter(|at| notation.is_binder(*at)).collect();
     let child = |at: usize| {
-        let is_seen = |binder| binder == at || notation.binders_over(at).any(|over| over == binder);
+        let is_seen = |binder| binder == at || notation.binds.contains(&(binder, at));
         let seen = |binder: &usize| children[*binder].as_name().filter(|_| is_seen(*binder));
         let own = binders.iter().map(|binder| seen(binder).unwrap_or(Name::new("unseen")));
         renamed(language, &children[at], &Vec::from_iter(scope.iter().copied().chain(own)), name)
@@ -375,7 +375,7 @@ fn difference_from_figure_4(transformer: &str) -> Option<String> {
     let differs = |program: &Tree| {
         let mut expected = output(&figure_4, program);
         // Figure 5 does not define succ.
-        if language.notations.free_variables(program).contains(&Name::new("succ")) {
+        if language.notations.is_free(Name::new("succ"), program) {
             expected = expected.children()[2].clone();
         }
         let (value, _) = run(&*control, &output(&figure_5, program), 10_000_000).unwrap();
