@@ -23,7 +23,7 @@ fn search(left: &str, right: &str, options: &[&str]) -> Value {
 /// Contexts are exactly the programs that use one more predefined variable once.
 #[test]
 fn every_context_comes_once_and_smallest_first() {
-    let control = Catalog::definition("control").unwrap().language();
+    let control = Catalog::definition("control").unwrap().language().unwrap();
     for (language, size) in [(Language::rhoj(), 7), (&control, 4)] {
         let hole = Tree::name(Name::new("hole"));
         let mut open = language.clone();

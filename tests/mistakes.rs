@@ -66,7 +66,7 @@ fn mutate(name: &str, edits: Vec<(u8, Index, Index)>) -> String {
 /// Uses a definition in every way that a command would.
 fn exercise(definition: rhoj::rules::Definition) {
     let definition = Arc::new(definition);
-    let programs = Programs::new(&definition.language(), 5);
+    let programs = Programs::new(&definition.language().unwrap(), 5);
     let count = programs.up_to(5);
     let sample = (0..count).step_by(count as usize / 12 + 1).map(|rank| programs.get(rank));
     if definition.kind == FileKind::Translation {
