@@ -1,7 +1,8 @@
 //! What a check found, and what it covered.
 
-use super::{Difference, Pair, Shard, Summary};
+use super::{Difference, Pair, Shard, Side, Summary};
 use crate::engine::{Evaluation, Outcome};
+use crate::rules::Fault;
 use crate::syntax::{Diagnostic, Tree};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -102,6 +103,20 @@ pub struct Report {
 }
 
 impl Report {
+    /// The step that left its grammar, if that is what the check found. It is an error in one file,
+    /// and no difference between two.
+    pub fn mistake(&self, pair: &Pair) -> Option<Diagnostic> {
+        let found = self.counterexample.as_ref()?;
+        found.difference.sides.iter().find_map(|side| match side {
+            Side::Ends(Evaluation {
+                outcome: Outcome::Fault(Fault::LeavesGrammar(error)), ..
+            }) => Some(
+                error.clone().note(format!("while running {}", pair.language.show(&found.program))),
+            ),
+            _ => None,
+        })
+    }
+
     pub fn verdict(&self) -> Verdict {
         match self.counterexample {
             Some(_) => Verdict::Disagree,

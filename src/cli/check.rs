@@ -92,6 +92,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let report = check.run(&|count| progress.add(count));
     progress.clear();
 
+    if let Some(error) = report.mistake(&pair) {
+        return Err(error.into());
+    }
+
     let function = function.map(|path| path.to_string_lossy().into_owned());
     let flags = [
         ("with", &arguments.with),

@@ -21,6 +21,8 @@ pub struct Executor<'a> {
     pub spender: Spender,
     /// The position of the rule that was last tried.
     pub rule: usize,
+    /// The last frame that was built of each of a few kinds.
+    recent_frames: [Tree; 4],
 }
 
 impl<'a> Executor<'a> {
@@ -35,6 +37,7 @@ impl<'a> Executor<'a> {
             calls,
             spender: Spender::Start,
             rule: 0,
+            recent_frames: Default::default(),
         }
     }
 
@@ -272,7 +275,7 @@ impl<'a> Executor<'a> {
                     .iter()
                     .filter(|(test, _)| Pattern::admit_all(test.children(), node.children()));
                 let sorts = passed.fold(*sure, |all, (_, sorts)| all | *sorts);
-                Ok(node.sorted(sorts))
+                Ok(self.share_frame(node.sorted(sorts)))
             }
             Expression::Builtin(form, operands) => {
                 self.push_all(operands, base)?;
@@ -292,6 +295,20 @@ impl<'a> Executor<'a> {
                 result
             }
         }
+    }
+
+    /// A deep recursion pushes one frame again and again. Sharing it halves the size of the context.
+    #[inline]
+    fn share_frame(&mut self, node: Tree) -> Tree {
+        let Some(hole) = node.hole() else { return node };
+        let kinds = self.recent_frames.len();
+        let recent = &mut self.recent_frames[(node.form().index() + hole) % kinds];
+        if recent.form() != node.form()
+            || !recent.children().iter().map(Tree::key).eq(node.children().iter().map(Tree::key))
+        {
+            *recent = node;
+        }
+        recent.clone()
     }
 
     /// Makes a call, and then each call in tail position in the same registers.
