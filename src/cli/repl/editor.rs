@@ -1,7 +1,7 @@
 //! The line editor: history, completion, and `\` for λ.
 
 use super::command::{self, Command};
-use super::lines::Input;
+use super::received::Input;
 use rhoj::engine::{Catalog, Method};
 use rhoj::rules::{FileKind, Header};
 use rhoj::syntax::{Diagnostic, Layout, Name, Result};

@@ -3,6 +3,7 @@
 use super::command::is_command;
 use super::editor::Editor;
 use super::entry::{self, Entry};
+use super::received::Input;
 use crate::cli::input;
 use rhoj::limits;
 use rhoj::syntax::{Diagnostic, Layout, Name, Notations, Result, Source};
@@ -17,15 +18,6 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// Whether Ctrl-C was pressed since the last line came in.
 pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Relaxed)
-}
-
-pub enum Input {
-    Text(String),
-    /// Input that is no text. More may follow.
-    Unreadable(Diagnostic),
-    /// Ctrl-C at the prompt.
-    Interrupted,
-    End,
 }
 
 /// A file of entries.

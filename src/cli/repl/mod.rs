@@ -5,6 +5,7 @@ mod editor;
 mod entry;
 mod lines;
 mod names;
+mod received;
 mod session;
 mod walk;
 

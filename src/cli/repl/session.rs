@@ -1,7 +1,8 @@
 //! What each command does.
 
 use super::command::{self, Command};
-use super::lines::{Input, Lines, is_interrupted};
+use super::lines::{Lines, is_interrupted};
+use super::received::Input;
 use super::{entry, names::Names, walk::Walk};
 use crate::cli::output::{Failure, Format, LayoutArguments, Output};
 use crate::cli::{eval, input, load, progress::Progress, trace};
