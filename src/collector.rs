@@ -4,6 +4,8 @@
 //! all that is live, and one from the bottom slides it together, in place. For the same reason, most
 //! collections need not look at what an earlier one kept.
 
+use crate::limits::reservation::reserve_ahead;
+
 /// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
 const NURSERY: usize = 1 << 14;
 
@@ -82,7 +84,7 @@ impl Collector {
         // Growing copies the array, and pages that stay untouched cost nothing. If this much
         // cannot be had, the array grows as usual.
         if cells.capacity() < self.limit + NURSERY {
-            let _ = cells.try_reserve(16 * self.limit);
+            reserve_ahead(cells, 16 * self.limit);
         }
     }
 

@@ -1,5 +1,7 @@
 //! Every limit, in one place. `docs/command-line.md` lists them for users.
 
+pub mod reservation;
+
 use crate::syntax::Diagnostic;
 
 /// Bytes in one program or rule file.
@@ -28,6 +30,10 @@ pub const SEARCH: u64 = 10_000_000;
 pub const TRACE_FUEL: u64 = 1_000;
 /// Steps of an evaluation, unless `--fuel` says otherwise.
 pub const EVAL_FUEL: u64 = 20_000_000;
+/// The part of the machine's memory, or of its control group's, that a command may fill, in percent.
+pub const MEMORY_PERCENT: u64 = 75;
+/// The environment variable that sets another limit on memory, in MiB.
+pub const MEMORY_VARIABLE: &str = "RHOJ_MEMORY";
 
 /// The error for a result that does not fit in an integer.
 pub fn overflow() -> Diagnostic {

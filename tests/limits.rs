@@ -115,3 +115,64 @@ fn a_value_that_is_exponential_as_a_tree_prints_in_linear_space() {
     let inline = piped(&["trace", "-", "--inline", "--steps", "403.."], &program).ok();
     assert!(inline.len() < 200 * 600, "{} bytes", inline.len());
 }
+
+/// Runs that fill the heap: of the tuned evaluator, of the typed engines, of a rule file, on the
+/// threads of a check, and at the prompt.
+#[cfg(target_os = "linux")]
+const GROWING: [&[&str]; 5] = [
+    &["eval", "-"],
+    &["eval", "-", "--with", "refocus"],
+    &["eval", "-", "--with", "lambda-v"],
+    &["distinguish", "(λx. succ (x x)) (λx. succ (x x))", "0", "--jobs", "2"],
+    &["repl"],
+];
+
+#[cfg(target_os = "linux")]
+fn grow(command: &mut std::process::Command, arguments: &[&str]) -> Run {
+    let command = command.args(arguments).args(["--fuel", "100000000"]);
+    common::finish(command, "(λx. succ (x x)) (λx. succ (x x))".as_bytes())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory() {
+    for arguments in GROWING {
+        let run = grow(common::command().env("RHOJ_MEMORY", "40"), arguments);
+        assert!(run.code == 2 && run.stderr.contains("memory limit of 40 MiB"), "{run:?}");
+    }
+    let run = common::finish(common::command().env("RHOJ_MEMORY", "lots").arg("list"), b"");
+    assert!(run.code == 2 && run.stderr.contains("RHOJ_MEMORY"), "{run:?}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_the_system_refuses() {
+    for (option, kibibytes) in [("-d", 150 << 10), ("-v", 400 << 10)] {
+        let limited = || {
+            let mut shell = std::process::Command::new("sh");
+            let script = format!("ulimit {option} {kibibytes}; exec \"$@\"");
+            shell.args(["-c", &script, "sh", env!("CARGO_BIN_EXE_rhoj")]);
+            shell
+        };
+        let limit = format!("{} MiB that `ulimit {option}`", kibibytes >> 10);
+        for arguments in GROWING {
+            let run = grow(&mut limited(), arguments);
+            assert!(run.code == 2 && run.stderr.contains(&limit), "{arguments:?}: {run:?}");
+        }
+        // This one runs out of stack segments, unless its frames are small enough to fit.
+        let nested = format!("{}0{}", "(".repeat(NESTING), ")".repeat(NESTING));
+        let run = common::finish(limited().args(["eval", "-"]), nested.as_bytes());
+        assert!(run.stdout == "0\n" || (run.code == 2 && run.stderr.contains(&limit)), "{run:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_deep_value_prints_in_proportionate_memory() {
+    let program = "let ten = λf x. f (f (f (f (f (f (f (f (f (f x))))))))) in
+        (λf x. f (f (f (f (f x))))) ten (λg n. g n) succ";
+    let mut command = common::command();
+    let run =
+        common::finish(command.env("RHOJ_MEMORY", "200").args(["eval", "-"]), program.as_bytes());
+    assert!(run.ok().lines().count() > 100_000);
+}

@@ -7,6 +7,7 @@ mod eval;
 mod input;
 mod list;
 mod load;
+mod memory;
 mod output;
 mod progress;
 mod repl;
@@ -59,7 +60,13 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let output = &mut Output::new();
-    let result = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    let result = memory::within_limit(|| run(command, output));
+    output.finish(result).into()
+}
+
+fn run(command: Command, output: &mut Output) -> Result<Exit, Failure> {
+    match command {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
@@ -70,8 +77,7 @@ pub fn main() -> ExitCode {
         Command::List(arguments) => list::run(&arguments, output),
         Command::Repl(arguments) => repl::run(&arguments, output),
         Command::Completions { shell } => completions(shell, output),
-    };
-    output.finish(result).into()
+    }
 }
 
 fn completions(shell: clap_complete::Shell, output: &mut Output) -> Result<Exit, Failure> {

@@ -5,6 +5,7 @@ use rhoj::Diagnostic;
 use rhoj::engine::{Engine, Evaluation, Outcome};
 use rhoj::render;
 use rhoj::syntax::Layout;
+use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::process::ExitCode;
 
@@ -97,8 +98,9 @@ impl Output {
         }
     }
 
-    pub fn line(&mut self, text: impl ToString) -> Result<(), Failure> {
-        self.write(&(text.to_string() + "\n"))
+    pub fn line(&mut self, text: impl Display) -> Result<(), Failure> {
+        writeln!(self.stream, "{text}")?;
+        if self.is_terminal { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<(), Failure> {

@@ -100,7 +100,33 @@ impl Converter {
         self.closure(&value.clone().into())
     }
 
+    /// Converts the substitutions inside this one first, so that a long chain needs no stack.
     pub fn substitution(&mut self, substitution: &Substitution) -> Tree {
+        let (mut current, mut waiting) = (substitution, Vec::new());
+        loop {
+            if let Some(inner) = self.unconverted_part(current) {
+                waiting.push(std::mem::replace(&mut current, inner));
+                continue;
+            }
+            let tree = self.binding(current);
+            let Some(outer) = waiting.pop() else { return tree };
+            current = outer;
+        }
+    }
+
+    /// The substitution of the first value, or the rest, if it has no tree yet.
+    fn unconverted_part<'a>(&self, of: &'a Substitution) -> Option<&'a Substitution> {
+        let is_new = |part: &&Substitution| match part {
+            Substitution::Binding(binding) => !self.done.contains_key(&binding.identity()),
+            Substitution::Empty => false,
+        };
+        let Substitution::Binding(binding) = Some(of).filter(is_new)? else { return None };
+        let (_, value, rest) = &**binding;
+        let captured = if let Value::Function(_, _, s) = value { Some(s) } else { None };
+        captured.into_iter().chain([rest]).find(is_new)
+    }
+
+    fn binding(&mut self, substitution: &Substitution) -> Tree {
         let Substitution::Binding(binding) = substitution else {
             return Tree::constant(Form::EMPTY);
         };

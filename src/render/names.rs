@@ -4,13 +4,16 @@
 //! defined once. Names go by structure, in order of first appearance: an engine that rebuilds its
 //! contexts prints what one that keeps them prints.
 
-use crate::shared::deep;
 use crate::syntax::{Form, Name, Sort, Tree};
-use rustc_hash::{FxHashMap, FxHasher};
-use std::hash::{Hash, Hasher};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 /// Anything else is named too if it is repeated and has more nodes than this.
 const LARGE: u64 = 200;
+/// A tree with at most this many nodes is measured again rather than remembered.
+const SMALL: u64 = 12;
 
 #[derive(Clone, Debug)]
 pub struct Definition {
@@ -23,7 +26,7 @@ pub struct Names {
     shared: Vec<(Sort, Name)>,
     next_large: Name,
     /// Everything that has a name, by its hash.
-    named: FxHashMap<u64, Vec<(Tree, Name)>>,
+    named: FxHashMap<u64, SmallVec<[(Tree, Name); 1]>>,
     /// The measure of everything that has a name, by its key.
     known: FxHashMap<(Form, u64), Measure>,
     batch: Batch,
@@ -35,7 +38,23 @@ struct Batch {
     measures: FxHashMap<(Form, u64), Measure>,
     /// How many distinct parents each large tree has, by its hash.
     uses: FxHashMap<u64, u32>,
-    new: Vec<(Name, Tree)>,
+    /// What has a name, and no definition yet.
+    new: VecDeque<(Name, Tree)>,
+}
+
+/// The definitions of the new names of a batch, which ends with the last of them.
+pub(super) struct Definitions<'a>(&'a mut Names);
+
+impl Iterator for Definitions<'_> {
+    type Item = Definition;
+
+    fn next(&mut self) -> Option<Definition> {
+        let Some((name, tree)) = self.0.batch.new.pop_front() else {
+            self.0.batch = Batch::default();
+            return None;
+        };
+        Some(Definition { name, body: self.0.body(&tree) })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +80,14 @@ impl Names {
         &mut self,
         trees: impl IntoIterator<Item = &'a mut Tree>,
     ) -> Vec<Definition> {
+        self.abbreviate_lazily(trees).collect()
+    }
+
+    /// The same, but each definition is built when it is asked for, so they need not all be held.
+    pub(super) fn abbreviate_lazily<'a>(
+        &mut self,
+        trees: impl IntoIterator<Item = &'a mut Tree>,
+    ) -> Definitions<'_> {
         let trees: Vec<_> = trees.into_iter().collect();
         for tree in &trees {
             self.measure(tree);
@@ -68,29 +95,54 @@ impl Names {
         for tree in trees {
             *tree = self.tree(tree);
         }
-        let mut definitions = Vec::new();
-        while let Some((name, tree)) = self.batch.new.get(definitions.len()).cloned() {
-            definitions.push(Definition { name, body: self.body(&tree) });
-        }
-        self.batch = Batch::default();
-        definitions
+        Definitions(self)
     }
 
     fn shared_sort(&self, tree: &Tree) -> Option<usize> {
         self.shared.iter().position(|(sort, _)| tree.sorts().contains(*sort))
     }
 
+    /// This does not recurse: a value can be millions of levels deep.
     fn measure(&mut self, tree: &Tree) -> Measure {
-        let (mut hasher, key) = (FxHasher::default(), tree.key());
+        if let Some(measure) = self.recall(tree) {
+            return measure;
+        }
+        // A task is a tree and, once it was entered, where the measures of its parts start.
+        let mut tasks: SmallVec<[(&Tree, Option<usize>); 16]> = SmallVec::new();
+        let mut measures: SmallVec<[Measure; 16]> = SmallVec::new();
+        tasks.extend(tree.parts().map(|part| (part, None)));
+        tasks.reverse();
+        while let Some((tree, start)) = tasks.pop() {
+            if let Some(start) = start {
+                let measure = self.combine(tree, &measures[start..]);
+                measures.truncate(start);
+                measures.push(measure);
+            } else if let Some(measure) = self.recall(tree) {
+                measures.push(measure);
+            } else {
+                tasks.push((tree, Some(measures.len())));
+                let first = tasks.len();
+                tasks.extend(tree.parts().map(|part| (part, None)));
+                tasks[first..].reverse();
+            }
+        }
+        self.combine(tree, &measures)
+    }
+
+    /// The measure of a leaf, or one that was kept.
+    fn recall(&self, tree: &Tree) -> Option<Measure> {
+        let key = tree.key();
         if tree.is_leaf() {
-            key.hash(&mut hasher);
-            return Measure { hash: hasher.finish(), size: 1 };
+            return Some(Measure { hash: FxBuildHasher.hash_one(key), size: 1 });
         }
-        if let Some(measure) = self.known.get(&key).or_else(|| self.batch.measures.get(&key)) {
-            return *measure;
-        }
-        let parts: Vec<Measure> = deep(|| tree.parts().map(|part| self.measure(part)).collect());
-        (tree.form(), parts.iter().map(|part| part.hash).collect::<Vec<_>>()).hash(&mut hasher);
+        self.batch.measures.get(&key).or_else(|| self.known.get(&key)).copied()
+    }
+
+    /// The measure of a tree, from those of its parts.
+    fn combine(&mut self, tree: &Tree, parts: &[Measure]) -> Measure {
+        let mut hasher = FxHasher::default();
+        (tree.form(), parts.len()).hash(&mut hasher);
+        parts.iter().for_each(|part| part.hash.hash(&mut hasher));
         let (hash, size) =
             (hasher.finish(), parts.iter().fold(1, |all, part| part.size.saturating_add(all)));
         if size > LARGE && !self.batch.uses.contains_key(&hash) {
@@ -99,9 +151,11 @@ impl Names {
                 *self.batch.uses.entry(part.hash).or_default() += 1;
             }
         }
-        let measure =
-            Measure { hash, size: if self.shared_sort(tree).is_some() { 1 } else { size } };
-        self.batch.measures.insert(key, measure);
+        let is_shared = self.shared_sort(tree).is_some();
+        let measure = Measure { hash, size: if is_shared { 1 } else { size } };
+        if is_shared || size > SMALL {
+            self.batch.measures.insert(tree.key(), measure);
+        }
         measure
     }
 
@@ -124,7 +178,7 @@ impl Names {
             let name = std::mem::replace(next, next.successor());
             alike.push((tree.clone(), name));
             self.known.insert(tree.key(), measure);
-            self.batch.new.push((name, tree.clone()));
+            self.batch.new.push_back((name, tree.clone()));
             name
         });
         Tree::node(Form::LABEL, [Tree::name(name)])

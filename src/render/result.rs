@@ -23,7 +23,8 @@ fn with_definitions(
     shared: &[(Sort, Name)],
     layout: Layout,
 ) -> String {
-    let definitions = Names::new(shared).abbreviate(rows.iter_mut().map(|(_, tree)| tree));
+    let mut names = Names::new(shared);
+    let definitions = names.abbreviate_lazily(rows.iter_mut().map(|(_, tree)| tree));
     let leads = if layout.width == Layout::FLAT.width {
         [", ", " where ", ", "]
     } else {
@@ -40,7 +41,7 @@ fn with_definitions(
     for (index, (label, tree)) in rows.iter().enumerate() {
         add(if index == 0 { "" } else { leads[0] }, label, tree);
     }
-    for (index, definition) in definitions.iter().enumerate() {
+    for (index, definition) in definitions.enumerate() {
         add(leads[if index == 0 { 1 } else { 2 }], &definition.name.to_string(), &definition.body);
     }
     text

@@ -1,6 +1,6 @@
 //! Source text to tokens.
 
-use super::{Name, Result, Source, Span, spelling};
+use super::{Diagnostic, Name, Result, Source, Span, spelling};
 use crate::limits;
 use pest::Parser;
 
@@ -11,6 +11,7 @@ struct Lexer;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     Word(Name),
+    /// Digits. 2⁶³, which must touch a `-` before it, is held as −2⁶³.
     Number(i64),
     /// A symbol, in its canonical spelling.
     Symbol(Name),
@@ -60,7 +61,7 @@ pub fn tokens(source: &Source, span: Span) -> Result<Vec<Token>> {
             let span = Span::new(offset + pair.as_span().start(), offset + pair.as_span().end());
             let kind = match pair.as_rule() {
                 Rule::word => TokenKind::Word(Name::new(pair.as_str())),
-                Rule::number => TokenKind::Number(number(source, span)?),
+                Rule::number => TokenKind::Number(number(source, span, tokens.last())?),
                 _ => TokenKind::Symbol(Name::new(spelling::canonical(pair.as_str()))),
             };
             push(&mut tokens, Token { kind, span });
@@ -69,6 +70,18 @@ pub fn tokens(source: &Source, span: Span) -> Result<Vec<Token>> {
         rest = &rest[length..];
     }
     Ok(tokens)
+}
+
+/// Whether `left` and `right`, with nothing between them, read as other tokens than they do apart.
+pub(super) fn glues(left: &str, right: &str) -> bool {
+    let shifted = token_ends(right).map(|end| left.len() + end);
+    !token_ends(left).chain(shifted).eq(token_ends(&[left, right].concat()))
+}
+
+/// Where each token of a short text ends.
+fn token_ends(text: &str) -> impl Iterator<Item = usize> {
+    let batches = Lexer::parse(Rule::batch, text).into_iter().flatten();
+    batches.flat_map(|batch| batch.into_inner()).map(|token| token.as_span().end())
 }
 
 fn push(tokens: &mut Vec<Token>, token: Token) {
@@ -91,18 +104,22 @@ fn push(tokens: &mut Vec<Token>, token: Token) {
     tokens.push(token);
 }
 
-fn number(source: &Source, span: Span) -> Result<i64> {
+fn number(source: &Source, span: Span, previous: Option<&Token>) -> Result<i64> {
     let text = source.slice(span);
-    text.parse().map_err(|_| {
-        if text.bytes().all(|byte| byte.is_ascii_digit()) {
-            let limit = limits::thousands(i64::MAX);
-            source
-                .error(span, "this literal is too large")
-                .hint(format!("the limit is {limit} (2⁶³ − 1)"))
-        } else {
-            source
-                .error(span, "a name cannot start with a digit")
-                .hint("put a space between a number and a name")
-        }
-    })
+    if !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        let error = source.error(span, "a name cannot start with a digit");
+        return Err(error.hint("put a space between a number and a name"));
+    }
+    let is_signed = || previous.is_some_and(|sign| sign.is("-") && sign.span.end == span.start);
+    match text.parse() {
+        Ok(number) => Ok(number),
+        Err(_) if is_signed() && text.parse() == Ok(i64::MIN.unsigned_abs()) => Ok(i64::MIN),
+        Err(_) if is_signed() => Err(too_large(source, span).note("the least integer is −2⁶³")),
+        Err(_) => Err(too_large(source, span)),
+    }
+}
+
+pub(super) fn too_large(source: &Source, span: Span) -> Diagnostic {
+    let limit = limits::thousands(i64::MAX);
+    source.error(span, "this literal is too large").hint(format!("the limit is {limit} (2⁶³ − 1)"))
 }

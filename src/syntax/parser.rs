@@ -2,7 +2,7 @@
 
 use super::{
     Diagnostic, Form, Item, Name, Notation, Notations, Result, Source, Span, Token, TokenKind,
-    level,
+    level, lexer,
 };
 use crate::limits::{self, thousands};
 use crate::shared::deep;
@@ -133,6 +133,7 @@ impl<'a> Parser<'a> {
     fn operand(&mut self) -> Result<(Phrase, u8)> {
         let span = self.here();
         let shape = match self.peek().map(|token| token.kind) {
+            Some(TokenKind::Number(i64::MIN)) => return Err(lexer::too_large(self.source, span)),
             Some(TokenKind::Number(n)) => Shape::Number(n),
             Some(TokenKind::Word(word)) if !self.notations.has_token(word) => Shape::Word(word),
             Some(TokenKind::Word(name) | TokenKind::Symbol(name))
@@ -141,10 +142,24 @@ impl<'a> Parser<'a> {
                 let candidates = self.notations.leading(name).iter().map(|n| &**n).collect();
                 return self.complete(candidates, Vec::new(), span);
             }
-            _ => return Err(self.expected("a term")),
+            _ => return Ok((self.negative_literal()?, level::ATOM)),
         };
         self.next += 1;
         Ok((Phrase { span, shape }, level::ATOM))
+    }
+
+    /// A `-` that touches a number, where a term must start and no notation does.
+    fn negative_literal(&mut self) -> Result<Phrase> {
+        if let [sign, digits, ..] = &self.tokens[self.next..]
+            && let TokenKind::Number(n) = digits.kind
+            && sign.is("-")
+            && digits.touches(sign)
+        {
+            self.next += 2;
+            let shape = Shape::Number(n.wrapping_neg());
+            return Ok(Phrase { span: sign.span.to(digits.span), shape });
+        }
+        Err(self.expected("a term"))
     }
 
     /// Reads the rest of one of the `candidates`, which agree on everything read so far.

@@ -1,8 +1,15 @@
 //! Trees to text, with the fewest parentheses, within a width.
 
-use super::{Form, Notation, Notations, Part, Tree, View, level, spelling};
+mod spacing;
+
+use super::{
+    Associativity, Form, Item, Map, Name, Notation, Notations, Part, Tree, View, level, spelling,
+};
 use crate::shared::deep;
 use pretty::{Arena, DocAllocator, DocBuilder};
+use rustc_hash::FxHashSet;
+use spacing::Spacing;
+use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::ops::Range;
 
@@ -51,8 +58,10 @@ pub struct Printed {
 
 /// Prints a tree. Nodes of the forms `REDEX`, `CONTRACTUM` and `LABEL` become marks.
 pub fn print(tree: &Tree, notations: &Notations, layout: Layout) -> Printed {
-    let arena = Arena::new();
-    let document = Printer { arena: &arena, notations, layout }.tree(tree, Position::TOP);
+    let (spacing, apostrophes) = (&Spacing::default(), &OnceCell::new());
+    let arena = &Arena::new();
+    let printer = Printer { arena, notations, layout, spacing, whole: tree, apostrophes };
+    let document = printer.tree(tree, Position::TOP);
     let mut output = Output::default();
     let Ok(()) = document.render_raw(layout.width, &mut output);
     output.printed
@@ -66,11 +75,16 @@ struct Position {
     lowest: u8,
     /// Whether what comes next would be taken into a form that reaches to the right.
     followed: bool,
+    /// The level of the operator whose left operand this is.
+    operator: Option<u8>,
+    /// The token that comes next, if a notation could go on with it.
+    next: Option<Name>,
     indentation: usize,
 }
 
 impl Position {
-    const TOP: Self = Self { lowest: level::OPEN, followed: false, indentation: 0 };
+    const TOP: Self =
+        Self { lowest: level::OPEN, followed: false, operator: None, next: None, indentation: 0 };
 }
 
 #[derive(Clone, Copy)]
@@ -78,11 +92,47 @@ struct Printer<'a> {
     arena: &'a Arena<'a, Mark>,
     notations: &'a Notations,
     layout: Layout,
+    /// It must be told of all text and every space, in the order in which they are printed.
+    spacing: &'a Spacing,
+    whole: &'a Tree,
+    /// The ASCII spelling of each name in the whole tree that has a `'`.
+    apostrophes: &'a OnceCell<FxHashSet<String>>,
 }
 
 impl<'a> Printer<'a> {
     fn text(self, text: &str) -> Document<'a> {
-        self.arena.text(self.layout.spell(text))
+        self.verbatim(self.layout.spell(text))
+    }
+
+    fn verbatim(self, mut text: String) -> Document<'a> {
+        text.insert_str(0, self.spacing.before(&text));
+        self.arena.text(text)
+    }
+
+    /// In ASCII `x′` is `x'`, unless that would make it another name or a keyword.
+    fn name(self, name: Name) -> Document<'a> {
+        let text = name.to_string();
+        if !self.layout.ascii {
+            return self.verbatim(text);
+        }
+        let apostrophes = || {
+            let names = self.whole.subtrees().filter_map(Tree::as_name).map(|n| n.to_string());
+            names.filter(|name| name.contains('\'')).map(|name| spelling::ascii(&name)).collect()
+        };
+        let spelt = spelling::ascii(&text);
+        let is_taken = text.contains('′')
+            && (self.notations.has_token(Name::new(&spelt))
+                || self.apostrophes.get_or_init(apostrophes).contains(&spelt));
+        self.verbatim(if is_taken { spelling::escape(&text) } else { spelt })
+    }
+
+    /// A keyword with a prime has no other spelling.
+    fn token(self, text: &str) -> Document<'a> {
+        if self.layout.ascii && text.contains('′') && text != "′" {
+            self.verbatim(spelling::escape(text))
+        } else {
+            self.text(text)
+        }
     }
 
     /// Indentation stops at a third of the width, so that output stays linear in the tree.
@@ -93,18 +143,11 @@ impl<'a> Printer<'a> {
     fn tree(self, tree: &Tree, at: Position) -> Document<'a> {
         deep(|| match tree.view() {
             View::Integer(n) if n < 0 && at.lowest > level::INFIX => self.text(&format!("({n})")),
-            View::Integer(n) => self.text(&n.to_string()),
-            View::Name(name) => self.text(&name.to_string()),
+            View::Integer(n) => self.verbatim(n.to_string()),
+            View::Name(name) => self.name(name),
             View::Location(number) if self.layout.ascii => self.text(&format!("@{number}")),
             View::Location(number) => self.text(&format!("ℓ{number}")),
-            View::Map(map) => {
-                let inside = Position { indentation: at.indentation + 1, ..Position::TOP };
-                let entries = map.values().map(|(key, image)| {
-                    self.tree(key, inside).append(self.text(" ↦ ")).append(self.tree(image, inside))
-                });
-                let separator = self.text(",").append(self.arena.line());
-                self.arena.intersperse(entries, separator).nest(1).group().braces()
-            }
+            View::Map(map) => self.map(map, at),
             View::Node(Form::REDEX, [inner]) => self.tree(inner, at).annotate(Mark::Redex),
             View::Node(Form::CONTRACTUM, [inner]) => {
                 self.tree(inner, at).annotate(Mark::Contractum)
@@ -117,12 +160,77 @@ impl<'a> Printer<'a> {
         })
     }
 
+    fn map(self, map: &Map, at: Position) -> Document<'a> {
+        let inside = Position { indentation: at.indentation + 1, ..Position::TOP };
+        let entries = map.values().map(|(key, image)| {
+            self.spacing.space();
+            self.tree(key, inside).append(self.text(" ↦ ")).append(self.tree(image, inside))
+        });
+        let separator = self.arena.text(",").append(self.arena.line());
+        let document = self.arena.intersperse(entries, separator).nest(1).group().braces();
+        self.spacing.space();
+        document
+    }
+
+    fn parenthesized(
+        self,
+        at: Position,
+        content: impl FnOnce(Position) -> Document<'a>,
+    ) -> Document<'a> {
+        let step = self.step(at) / 2;
+        self.spacing.space();
+        let document = content(Position { indentation: at.indentation + step, ..Position::TOP });
+        self.spacing.space();
+        document.nest(step as isize).parens()
+    }
+
+    fn needs_parentheses(self, notation: &Notation, at: Position) -> bool {
+        if notation.level == level::OPEN {
+            return at.followed;
+        }
+        // `~x + y` is `~(x + y)` if both have one level and `~` leans right.
+        let takes_operator = at.operator == Some(notation.level)
+            && notation.ends_with_slot()
+            && notation.associativity == Associativity::Right;
+        notation.level < at.lowest
+            || takes_operator
+            || at.next.is_some_and(|next| self.goes_on_with(notation, next))
+    }
+
+    /// Whether a longer notation starts with all of this one and then `next`.
+    fn goes_on_with(self, notation: &Notation, next: Name) -> bool {
+        let Some(key) = notation.key().filter(|_| !notation.ends_with_slot()) else { return false };
+        let rivals = if notation.starts_with_slot() {
+            self.notations.following(key)
+        } else {
+            self.notations.leading(key)
+        };
+        rivals.iter().any(|rival| {
+            let start = rival.items.iter().map(Item::token).take(notation.items.len() + 1);
+            start.eq(notation.items.iter().map(Item::token).chain([Some(next)]))
+        })
+    }
+
+    /// The token of a notation, or the sign, that a tree starts with if it gets no parentheses.
+    fn first_token(self, mut tree: &Tree) -> Option<Name> {
+        loop {
+            match self.notations.get(tree.form()).and_then(|n| n.items.first()?.token()) {
+                None if tree.as_integer().is_some_and(|n| n < 0) => return Some(Name::new("-")),
+                None => tree = tree.children().first()?,
+                token => return token,
+            }
+        }
+    }
+
+    /// Whether a term just before `tree` would take its first token for an operator.
+    fn starts_like_an_operator(self, tree: &Tree) -> bool {
+        let operators = self.first_token(tree).map_or(&[][..], |t| self.notations.following(t));
+        operators.iter().any(|n| n.level > level::APPLICATION && !n.is_subscript())
+    }
+
     fn node(self, notation: &Notation, children: &[Tree], at: Position) -> Document<'a> {
-        let is_open = notation.level == level::OPEN;
-        if if is_open { at.followed } else { notation.level < at.lowest } {
-            let step = self.step(at) / 2;
-            let inside = Position { indentation: at.indentation + step, ..Position::TOP };
-            return self.node(notation, children, inside).nest(step as isize).parens();
+        if self.needs_parentheses(notation, at) {
+            return self.parenthesized(at, |inside| self.node(notation, children, inside));
         }
         let inner = match notation.form {
             Form::ARITHMETIC => Self { notations: Notations::arithmetic(), ..self },
@@ -132,18 +240,21 @@ impl<'a> Printer<'a> {
         let mut document = self.arena.nil();
         for (index, item) in notation.items.iter().enumerate() {
             let previous = index.checked_sub(1).map(|before| &notation.items[before]);
+            if item.spaced {
+                self.spacing.space();
+            }
             let piece = match &item.part {
-                Part::Token(_, text) if !item.spaced => self.text(text),
+                Part::Token(_, text) if !item.spaced => self.token(text),
                 // A line may start with an operator, `then` or `else`.
                 Part::Token(_, text)
                     if previous.is_some_and(|item| item.is_slot())
                         && !["=", "in"].contains(&&**text) =>
                 {
-                    self.arena.softline().nest(self.step(at) as isize).append(self.text(text))
+                    self.arena.softline().nest(self.step(at) as isize).append(self.token(text))
                 }
-                Part::Token(_, text) => self.text(" ").append(self.text(text)),
+                Part::Token(_, text) => self.arena.space().append(self.token(text)),
                 Part::Slot(_) => match children.next() {
-                    Some(child) => inner.child(notation, index, child, at),
+                    Some(child) => inner.child(notation, index, child, children.as_slice(), at),
                     None => continue,
                 },
             };
@@ -152,8 +263,16 @@ impl<'a> Printer<'a> {
         document
     }
 
-    /// The child at item `index` of `notation`, with the space before it.
-    fn child(self, notation: &Notation, index: usize, child: &Tree, at: Position) -> Document<'a> {
+    /// The child at item `index` of `notation`, with the space before it. `later` are the
+    /// children after it.
+    fn child(
+        self,
+        notation: &Notation,
+        index: usize,
+        child: &Tree,
+        later: &[Tree],
+        at: Position,
+    ) -> Document<'a> {
         let is_last = index + 1 == notation.items.len();
         let lowest = self.notations.slot_level(notation, index);
         let followed = if is_last { at.followed } else { index == 0 || lowest > level::OPEN };
@@ -164,15 +283,29 @@ impl<'a> Printer<'a> {
         let runs_on = is_last && !followed && is_open && !after_in;
         let is_tail = is_last && notation.starts_with_slot() && lowest == notation.level;
         let step = if index == 0 || after_in || runs_on || is_tail { 0 } else { self.step(at) };
-        let document =
-            self.tree(child, Position { lowest, followed, indentation: at.indentation + step });
+        let next = notation.items.get(index + 1).map_or(at.next, |item| {
+            let token = item.token().or_else(|| self.first_token(later.first()?));
+            // No notation goes on with a `(` after a space.
+            token.filter(|token| !(item.spaced && token.is("(")))
+        });
+        let operator = (index == 0).then_some(notation.level);
+        let inside =
+            Position { lowest, followed, operator, next, indentation: at.indentation + step };
+        let follows_term = index > 0 && notation.items[index - 1].is_slot();
+        let document = if follows_term && self.starts_like_an_operator(child) {
+            self.parenthesized(inside, |inside| self.tree(child, inside))
+        } else {
+            self.tree(child, inside)
+        };
         let is_operand = index == 2 && notation.starts_with_slot();
         let is_argument =
             index == 2 && notation.items[1].token().is_some_and(|token| token.is("("));
         let document = match notation.items[index].spaced {
             false if is_argument && !child.is_leaf() => self.arena.softline_().append(document),
             false => document,
-            true if is_operand || (child.is_leaf() && !is_last) => self.text(" ").append(document),
+            true if is_operand || (child.is_leaf() && !is_last) => {
+                self.arena.space().append(document)
+            }
             true if runs_on => self.arena.softline().append(document),
             true => self.arena.line().append(document).group(),
         };
@@ -210,7 +343,9 @@ impl pretty::RenderAnnotated<'_, Mark> for Output {
 
     fn pop_annotation(&mut self) -> Result<(), Infallible> {
         if let Some((range, _)) = self.open.pop().and_then(|at| self.printed.marks.get_mut(at)) {
-            range.end = self.printed.text.len();
+            // A space that keeps two tokens apart is no part of the second.
+            let text = &self.printed.text;
+            *range = text.len() - text[range.start..].trim_start_matches(' ').len()..text.len();
         }
         Ok(())
     }

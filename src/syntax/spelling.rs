@@ -61,6 +61,12 @@ pub fn ascii(text: &str) -> String {
     spelt
 }
 
+/// `text` in ASCII, with no symbol respelt: it reads back as the same characters.
+pub(super) fn escape(text: &str) -> String {
+    let escape = |c: char| if c.is_ascii() { c.to_string() } else { c.escape_unicode().collect() };
+    text.chars().map(escape).collect()
+}
+
 /// Replaces each `\u{3b1}` by the character outside ASCII that it names.
 pub(super) fn unescape(text: &str) -> String {
     let mut pieces = text.split("\\u{");
