@@ -3,8 +3,7 @@
 use super::load;
 use super::output::{Exit, Failure, LayoutArguments, Output};
 use rhoj::Diagnostic;
-use rhoj::render::machine_file;
-use rhoj::rules::{FileKind, Stage, derive};
+use rhoj::rules::{FileKind, Stage, print_machine};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +23,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         let error = Diagnostic::new(format!("{} is a {}", calculus.name, calculus.kind.word()));
         return Err(error.hint("only a calculus has a machine to derive").into());
     }
-    let stage = if arguments.uncompressed { Stage::Refocused } else { Stage::Compressed };
-    output.write(&machine_file(&derive(&calculus, stage)?, arguments.layout.layout()))?;
+    let stage = if arguments.uncompressed { Stage::Refocused } else { Stage::Pruned };
+    output.write(&print_machine(&calculus, stage, arguments.layout.layout())?.text)?;
     Ok(Exit::Success)
 }

@@ -4,8 +4,8 @@ use super::{
     About, Catalog, Converter, Engine, EngineKind, Explanation, MachineEngine, Outcome,
     RHOJ_FAMILY, RuleInfo, Run, Snapshot, State, Stepper, Stepwise,
 };
-use crate::rules::{Calculus, Definition, Reduction, Stage, derive};
-use crate::syntax::{Result, Tree};
+use crate::rules::{Calculus, Definition, Printed, Reduction, Stage, derive, print_machine};
+use crate::syntax::{Layout, Result, Tree};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
@@ -32,8 +32,15 @@ impl CalculusEngine {
     }
 
     fn machine(&self) -> Result<MachineEngine> {
-        let derivation = derive(self.calculus.definition(), Stage::Compressed)?;
-        MachineEngine::derived(&derivation, self.calculus.clone(), &self.about)
+        let derivation = derive(self.calculus.definition(), Stage::Pruned)?;
+        MachineEngine::derived(&derivation.machine, &derivation, self.calculus.clone(), &self.about)
+    }
+
+    /// The machine that `rhoj derive` prints, read from that text.
+    fn printed_machine(&self) -> Result<MachineEngine> {
+        let Printed { derivation, loaded, .. } =
+            print_machine(self.calculus.definition(), Stage::Pruned, Layout::FLAT)?;
+        MachineEngine::derived(&loaded, &derivation, self.calculus.clone(), &self.about)
     }
 }
 
@@ -87,7 +94,7 @@ impl Engine for CalculusEngine {
     }
 
     fn derived(&self) -> Option<Result<Box<dyn Engine>>> {
-        Some(self.machine().map(|machine| Box::new(machine) as _))
+        Some(self.printed_machine().map(|machine| Box::new(machine) as _))
     }
 }
 

@@ -32,15 +32,16 @@ impl MachineEngine {
 
     /// Its rules are those of the calculus, and then the transitions that contract nothing.
     pub(super) fn derived(
+        running: &Arc<Definition>,
         derivation: &Derivation,
         calculus: Arc<Calculus>,
         source: &About,
     ) -> Result<Self, Diagnostic> {
-        let machine = Machine::derived(derivation, calculus.clone())?;
+        let machine = Machine::derived(running, derivation, calculus.clone())?;
         let (definition, mut rules) = (&derivation.machine, source.rules.clone());
-        let transitions = definition.rules.iter().zip(&derivation.origins);
-        let positions = transitions.map(|(transition, origin)| match origin {
-            Some((rule, _)) => *rule,
+        let transitions = definition.rules.iter().zip(&derivation.roles);
+        let positions = transitions.map(|(transition, role)| match role.rule() {
+            Some(rule) => rule,
             None => {
                 let info = RuleInfo::of(definition, transition);
                 rules.push(RuleInfo { contracts: false, is_counted: false, ..info });
@@ -53,7 +54,7 @@ impl MachineEngine {
                 rules,
                 contexts: source.contexts.clone(),
                 family: source.family,
-                ..About::of(definition, &machine.language, EngineKind::Machine)
+                ..About::of(definition, &calculus.language, EngineKind::Machine)
             },
             machine,
             calculus: Some(calculus),
@@ -134,9 +135,10 @@ impl Stepper for Transitions<'_> {
     }
 
     fn state(&self, _: &mut Converter) -> State {
-        let (definition, trees) = (self.engine.machine.definition(), self.running.components());
+        let (machine, definition) = (&self.engine.machine, self.engine.machine.definition());
+        let trees: Vec<Tree> = self.running.components().iter().map(|tree| machine.present(tree)).collect();
         let Some(mode) = self.running.mode().map(|mode| &definition.configurations[mode]) else {
-            return State::new(["result"], trees.to_vec());
+            return State::new(["result"], trees);
         };
         let notation = mode.form().and_then(|form| definition.notations.get(form));
         let words = notation.iter().flat_map(|notation| &notation.items);
@@ -144,7 +146,7 @@ impl Stepper for Transitions<'_> {
         let labels = mode.children().iter().map(|part: &Pattern| definition.show(part));
         State {
             heading: words.find(|word| word.starts_with(char::is_alphabetic)),
-            parts: labels.zip(trees.iter().cloned()).collect(),
+            parts: labels.zip(trees).collect(),
         }
     }
 }

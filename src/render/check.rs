@@ -1,10 +1,10 @@
 //! The report of a check, as text and as JSON.
 
-use super::{failure, standalone, text::pad};
+use super::{failure, standalone};
 use crate::check::{Comparison, Counterexample, Pair, Report, Shard, Side, Verdict};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
-use crate::syntax::{Language, Layout, Tree, print};
+use crate::syntax::{pad, Language, Layout, Tree, print};
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 

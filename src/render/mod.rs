@@ -1,7 +1,6 @@
 //! Traces, results and rule files as text, JSON, LaTeX or HTML.
 
 pub mod check;
-mod derived;
 pub mod distinguish;
 pub mod html;
 pub mod json;
@@ -11,7 +10,6 @@ mod result;
 pub mod text;
 mod trace;
 
-pub use derived::machine_file;
 pub use names::{Definition, Names};
 pub use result::{failure, standalone};
 pub use trace::{Event, Selection, Step, Trace, TraceFormat, TraceOptions};

@@ -2,7 +2,7 @@
 
 use super::{Definition, Names, Step, TraceFormat, TraceOptions};
 use crate::engine::{About, Converter, Evaluation, Outcome};
-use crate::syntax::{Mark, Printed, Tree, print};
+use crate::syntax::{pad, Mark, Printed, Tree, print};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
@@ -97,10 +97,6 @@ impl<'a> Text<'a> {
 }
 
 /// `text`, with spaces after it up to `width` columns.
-pub fn pad(text: &str, width: usize) -> String {
-    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
-}
-
 impl TraceFormat for Text<'_> {
     fn step(&mut self, step: Step) -> String {
         let number = if step.number == 0 { String::new() } else { step.number.to_string() };

@@ -6,6 +6,7 @@
 mod definition;
 mod derive;
 mod elaborate;
+mod exclusive;
 mod read;
 mod readable;
 mod run;
@@ -15,8 +16,8 @@ mod types;
 mod validate;
 
 pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation, Route, Rule};
-pub use derive::{Derivation, Stage, derive};
-pub use read::{Header, Loader, is_role, looks_like_metavariable, read};
+pub use derive::{Derivation, Printed, Role, Stage, derive, print as print_machine};
+pub use read::{Header, Loader, read};
 pub use run::{Calculus, End, Fault, Machine, Reduction, Running, Stuck};
 pub use translate::Translation;
 pub use types::Types;

@@ -93,6 +93,10 @@ impl<'a> Types<'a> {
         self.meets_at(left, right, DEPTH)
     }
 
+    pub fn meet_all(&self, left: &[Pattern], right: &[Pattern]) -> bool {
+        left.iter().zip(right).all(|(p, q)| self.meets(p, q))
+    }
+
     fn meets_at(&self, left: &Pattern, right: &Pattern, depth: u8) -> bool {
         match (left.sort(), right.sort()) {
             (Some(a), Some(b)) => self.lattice.overlapping[a.index()].contains(b),

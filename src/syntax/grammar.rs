@@ -279,6 +279,20 @@ impl Grammar {
         found
     }
 
+    /// The same, with what lies inside maps.
+    pub fn contained(&self, sort: Sort) -> Sorts {
+        let (mut found, mut pending) = (Sorts::NONE, vec![sort]);
+        while let Some(next) = pending.pop() {
+            for part in self.reachable(next) {
+                if let (Kind::Map(keys, images), false) = (self.kind(part), found.contains(part)) {
+                    pending.extend([*keys, *images]);
+                }
+                found = found | part;
+            }
+        }
+        found
+    }
+
     /// The sorts that every tree of `form` has, and the patterns that give it more.
     #[inline]
     pub fn tests(&self, form: Form) -> (Sorts, &[(Pattern, Sorts)]) {

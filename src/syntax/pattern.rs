@@ -130,6 +130,10 @@ impl Pattern {
         })
     }
 
+    pub fn substitute_all(patterns: &[Self], bindings: &[(Variable, Self)]) -> Vec<Self> {
+        patterns.iter().map(|pattern| pattern.substitute(bindings)).collect()
+    }
+
     /// The tree that `node` builds, with `variable` giving the tree of each variable.
     pub fn instantiate(
         &self,

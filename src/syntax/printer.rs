@@ -12,6 +12,7 @@ use spacing::Spacing;
 use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::ops::Range;
+use unicode_width::UnicodeWidthStr;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
@@ -36,6 +37,11 @@ impl Layout {
     pub fn spell(self, text: &str) -> String {
         if self.ascii { spelling::ascii(text) } else { text.to_owned() }
     }
+}
+
+/// `text` with spaces after it, up to a width.
+pub fn pad(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
 /// What a stretch of printed text stands for.

@@ -1,6 +1,6 @@
 //! Taking transitions ahead of time.
 
-use super::{CONTRACT, Draft, EVAL, RETURN, Transition};
+use super::{Draft, Mode, Role, Transition};
 use crate::syntax::{Form, Pattern};
 
 /// How often one transition may take in another, and how large its right side may grow. Equations
@@ -24,82 +24,95 @@ impl Draft<'_> {
         }
     }
 
-    /// The position of the transition that is sure to follow, and where the two lead.
+    /// The position of the transition that is sure to follow, and where the two lead. It is the
+    /// first that can match, it matches every instance, and it cannot fail.
     fn next(&self, transition: &Transition) -> Option<(usize, Vec<Pattern>)> {
         let (mode, right) = (transition.to?, &transition.rule.right);
-        let mut rivals =
-            self.leaving(mode).filter(|next| self.meets(&next.rule.left, right)).peekable();
-        // A node that may be a value can as well be entered: its parts come back, and it is one.
-        rivals.next_if(|first| {
-            mode == EVAL
-                && self.is_value(&first.rule.left[0])
-                && !self.is_value(&right[0])
-                && self.is_entered(&right[0])
-        });
-        let next = rivals
-            .next()
-            .filter(|next| next.origin.is_none() && next.rule.is_total() && next.to.is_some())?;
+        let matching: Vec<(usize, &Transition)> = (self.transitions.iter().enumerate())
+            .filter(|(_, next)| next.from == Some(mode))
+            .filter(|(_, next)| self.types.meet_all(&next.rule.left, right))
+            .collect();
+        let (position, next) = match matching[..] {
+            // A node that may be a value can as well be entered: its parts come back, and it is one.
+            [(_, value), push @ (_, Transition { role: Role::Push, .. }), ..]
+                if value.role == Role::Search && !self.is_value(&right[0]) =>
+            {
+                push
+            }
+            _ => *matching.first()?,
+        };
+        if next.role.rule().is_some() || !next.rule.is_total() || next.to.is_none() {
+            return None;
+        }
         let bindings = self.types.subsumes(&next.rule.left, right)?;
         // A call is neither dropped nor made twice.
-        let uses = |variable| {
-            next.rule
-                .right
-                .iter()
-                .flat_map(Pattern::variables)
-                .filter(|used| used == variable)
-                .count()
+        let uses = |side: &[Pattern], variable| {
+            side.iter().flat_map(Pattern::variables).filter(|used| *used == variable).count()
         };
-        let keeps_calls =
-            bindings.iter().all(|(variable, image)| !image.has_call() || uses(variable) == 1);
-        let new: Vec<Pattern> =
-            next.rule.right.iter().map(|part| part.substitute(&bindings)).collect();
-        let position = self.transitions.iter().position(|other| std::ptr::eq(other, next))?;
-        (keeps_calls && new.iter().flat_map(Pattern::subpatterns).nth(NODES).is_none())
-            .then_some((position, new))
-    }
-
-    fn is_entered(&self, node: &Pattern) -> bool {
-        self.calculus
-            .frames
-            .iter()
-            .any(|frame| self.types.fits(node, &frame.fill(self.types.fresh(self.focus))))
+        let keeps_calls = bindings.iter().filter(|(_, image)| image.has_call()).all(|(part, _)| {
+            uses(&next.rule.left, *part) == 1 && uses(&next.rule.right, *part) == 1
+        });
+        let new = Pattern::substitute_all(&next.rule.right, &bindings);
+        let is_small = new.iter().flat_map(Pattern::subpatterns).nth(NODES).is_none();
+        (keeps_calls && is_small).then_some((position, new))
     }
 
     /// The forms of the redexes that a contractum can be at once. They keep a configuration.
     pub(super) fn contracted_forms(&self) -> Vec<Form> {
-        let direct = self
-            .transitions
-            .iter()
-            .filter(|t| t.to == Some(CONTRACT) && (t.from < Some(RETURN) || t.origin.is_some()));
-        let mut forms: Vec<Form> =
-            direct.filter_map(|transition| transition.rule.right[0].form()).collect();
+        let is_direct = |transition: &&Transition| {
+            let is_pop = matches!(transition.from, Some(Mode::Return(_)))
+                && transition.role == Role::Search;
+            transition.to == Some(Mode::Contract) && !is_pop
+        };
+        let redexes = self.transitions.iter().filter(is_direct).map(|direct| &direct.rule.right[0]);
+        let mut forms: Vec<Form> = redexes.flat_map(|node| self.types.grammar.heads(node)).collect();
         forms.sort_unstable();
         forms.dedup();
         forms
     }
 
-    /// Any other redex is contracted by the transition that finds it.
-    pub(super) fn inline_contractions(&mut self) {
+    /// The transitions, with any other redex contracted by the one that finds it.
+    pub(super) fn inlined(&self) -> Option<Vec<Transition>> {
         let kept = self.contracted_forms();
         let is_kept = |side: &[Pattern]| {
             self.types.grammar.heads(&side[0]).iter().any(|form| kept.contains(form))
         };
-        let inlined = |transition: &Transition| match (transition.from, transition.to) {
-            (Some(CONTRACT), _) if !is_kept(&transition.rule.left) => Vec::new(),
-            (from, Some(CONTRACT)) if !is_kept(&transition.rule.right) => {
-                let finder = transition.substitute(&self.types.apart(transition.rule.patterns()));
-                let fused = self.leaving(CONTRACT).flat_map(|rule| {
-                    let mut both = Transition { from, ..rule.clone() };
-                    both.rule.left = finder.rule.left.clone();
-                    self.types
-                        .unify(&rule.rule.left, &finder.rule.right)
-                        .into_iter()
-                        .map(move |solution| both.substitute(&solution))
-                });
-                fused.collect()
+        let mut all = Vec::new();
+        for (at, transition) in self.transitions.iter().enumerate() {
+            match (transition.from, transition.to) {
+                (Some(Mode::Contract), _) if !is_kept(&transition.rule.left) => {}
+                (_, Some(Mode::Contract)) if !is_kept(&transition.rule.right) => {
+                    all.extend(self.fused(transition, &self.transitions[at + 1..])?);
+                }
+                _ => all.push(transition.clone()),
             }
-            _ => vec![transition.clone()],
+        }
+        Some(all)
+    }
+
+    /// A transition that finds a redex, with each rule that may contract it. Where none does, the
+    /// machine must be stuck, so none of the `later` transitions may match, unless it finds a redex too.
+    fn fused(&self, finder: &Transition, later: &[Transition]) -> Option<Vec<Transition>> {
+        let takes_over = |other: &Transition| {
+            other.from == finder.from
+                && other.to != finder.to
+                && self.types.meet_all(&other.rule.left, &finder.rule.left)
         };
-        self.transitions = self.transitions.iter().flat_map(inlined).collect();
+        if later.iter().any(takes_over) {
+            return None;
+        }
+        let finder = finder.substitute(&self.types.apart(finder.rule.patterns()));
+        let mut all = Vec::new();
+        for rule in self.leaving(Mode::Contract) {
+            let mut both = Transition { from: finder.from, ..rule.clone() };
+            both.rule.left = finder.rule.left.clone();
+            for solution in self.types.unify(&rule.rule.left, &finder.rule.right) {
+                if rule.splits_a_repeat(&solution) {
+                    return None;
+                }
+                all.push(both.substitute(&solution));
+            }
+        }
+        Some(all)
     }
 }

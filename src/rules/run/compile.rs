@@ -101,7 +101,7 @@ impl<'a> Compiler<'a> {
             let is_rival = |(_, other): &&(usize, Rule)| {
                 choice == Choice::Only
                     && !other.is_fallback
-                    && rule.left.iter().zip(&other.left).all(|(p, q)| self.types.meets(p, q))
+                    && !self.types.are_exclusive(rule, other)
             };
             let rivals =
                 rules[at + 1..].iter().filter(is_rival).map(|(position, _)| *position).collect();

@@ -1,8 +1,8 @@
 //! A machine: the components of its configuration are the registers.
 
 use super::bytecode::{Bytecode, Interpreter, assemble};
-use super::{Calculus, Case, Choice, Code, Compiler, End, Executor, Spender, Stop, decide::Group};
-use crate::rules::{Definition, Derivation, Rule};
+use super::{Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group};
+use crate::rules::{Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
 
@@ -22,13 +22,35 @@ pub struct Machine {
     bytecode: OnceLock<Option<Bytecode>>,
 }
 
-/// How a derived machine corresponds to its calculus.
+/// How a derived machine corresponds to its calculus. The cases are compiled for the calculus, and
+/// test no sorts, since the machine may have a grammar of its own.
 struct Source {
     calculus: Arc<Calculus>,
+    has_own_grammar: bool,
     /// For each transition that contracts: from its configuration to that redex and its contexts.
     redexes: Vec<Option<Case>>,
     /// From each kind of configuration to a focus and its contexts.
     readings: Vec<Case>,
+}
+
+impl Source {
+    /// A tree of the machine, with its sorts in the calculus.
+    fn adopt(&self, tree: &Tree) -> Tree {
+        let grammar = &self.calculus.definition().grammar;
+        if self.has_own_grammar { grammar.adopt(tree, &mut Default::default()) } else { tree.clone() }
+    }
+
+    /// The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
+    fn end(&self, mode: usize, components: &[Tree]) -> End {
+        let components = components.iter().map(|tree| self.adopt(tree)).collect();
+        let state = Executor::new(&self.calculus.code, components).outputs(&self.readings[mode]);
+        let end = state.ok().and_then(|state| self.calculus.resume(state).err());
+        end.filter(|end| !matches!(end, End::Value(_))).unwrap_or_else(|| {
+            let place = &self.calculus.definition().place;
+            let error = place.error("the derived machine stops where this calculus goes on");
+            End::Fault(Fault::Derivation(error.hint("this is a fault in rhoj; `trace` runs literally")))
+        })
+    }
 }
 
 impl Machine {
@@ -36,27 +58,27 @@ impl Machine {
         Self::compile(Compiler::new(definition), definition, None)
     }
 
-    pub fn derived(derivation: &Derivation, calculus: Arc<Calculus>) -> Result<Self, Diagnostic> {
-        let definition = &derivation.machine;
-        let mut compiler = Compiler::new(definition);
-        let mut case = |left: &Pattern, right: &Vec<Pattern>| {
-            compiler.case(
-                0,
-                &Rule::new("", left.children().to_vec(), right.clone(), &definition.place),
-                &[],
-            )
+    /// `definition` is the machine of `derivation`, or that machine printed and read again.
+    pub fn derived(
+        definition: &Arc<Definition>,
+        derivation: &Derivation,
+        calculus: Arc<Calculus>,
+    ) -> Result<Self, Diagnostic> {
+        let (machine, mut compiler) = (&derivation.machine, Compiler::new(calculus.definition()));
+        let mut case = |left: &Pattern, right: &[Pattern]| {
+            let rule = Rule::new("", left.children().to_vec(), right.to_vec(), &machine.place);
+            compiler.case(0, &rule, &rule.left)
         };
-        let origins = definition.rules.iter().zip(&derivation.origins);
-        let redexes = origins
-            .map(|(rule, origin)| origin.as_ref().map(|(_, redex)| case(&rule.left[0], redex)))
-            .collect();
-        let readings = definition
-            .configurations
-            .iter()
-            .zip(&derivation.readings)
-            .map(|(mode, reading)| case(mode, reading))
-            .collect();
-        Self::compile(compiler, definition, Some(Source { calculus, redexes, readings }))
+        let redexes = machine.rules.iter().zip(&derivation.roles).map(|(rule, role)| match role {
+            Role::Contraction(_, redex) => Some(case(&rule.left[0], redex)),
+            _ => None,
+        });
+        let redexes = redexes.collect();
+        let readings = machine.configurations.iter().zip(&derivation.readings);
+        let readings = readings.map(|(mode, reading)| case(mode, reading)).collect();
+        let has_own_grammar = !Arc::ptr_eq(definition, machine);
+        let source = Source { calculus: calculus.clone(), has_own_grammar, redexes, readings };
+        Self::compile(Compiler::new(definition), definition, Some(source))
     }
 
     fn compile(
@@ -124,9 +146,13 @@ impl Machine {
 
     /// The redex and contexts that a transition of a derived machine contracts, given its components.
     pub fn redex(&self, transition: usize, components: Vec<Tree>) -> Option<Vec<Tree>> {
-        Executor::new(&self.code, components)
-            .outputs(self.source.as_ref()?.redexes[transition].as_ref()?)
-            .ok()
+        let Source { calculus, redexes, .. } = self.source.as_ref()?;
+        Executor::new(&calculus.code, components).outputs(redexes[transition].as_ref()?).ok()
+    }
+
+    /// A tree of a run, with its sorts in the calculus if the machine was derived from one.
+    pub fn present(&self, tree: &Tree) -> Tree {
+        self.source.as_ref().map_or_else(|| tree.clone(), |source| source.adopt(tree))
     }
 }
 
@@ -228,18 +254,15 @@ impl<'a> Running<'a> {
         let definition = machine.definition();
         let Some(mode) = self.mode else {
             return Box::new(
-                self.end.clone().unwrap_or_else(|| End::Value(executor.stack[0].clone())),
+                self.end.clone().unwrap_or_else(|| End::Value(machine.present(&executor.stack[0]))),
             );
         };
         let form = definition.configurations[mode].form();
         let configuration: Vec<Tree> =
             form.map(|form| Tree::node(form, executor.stack.iter().cloned())).into_iter().collect();
         Box::new(match (stop, &machine.source) {
-            // The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
             (None | Some(Stop::Overlap(_) | Stop::LeavesGrammar(_)), Some(source)) => {
-                let state =
-                    executor.outputs(&source.readings[mode]).unwrap_or_else(|_| vec![Tree::HOLE]);
-                source.calculus.resume(state.clone()).err().unwrap_or(End::Stuck(state))
+                source.end(mode, &executor.stack)
             }
             (Some(stop), _) => executor.end(stop, &definition.rules, &configuration),
             (None, None) => End::Stuck(configuration),

@@ -41,11 +41,13 @@ pub enum Fault {
     LeavesGrammar(Diagnostic),
     /// The start or a translation has no case for the program.
     Uncovered(Diagnostic),
+    /// A derived machine parts from its calculus.
+    Derivation(Diagnostic),
 }
 
 impl Fault {
     pub fn error(&self) -> &Diagnostic {
-        let (Self::Ambiguity(error) | Self::LeavesGrammar(error) | Self::Uncovered(error)) = self;
+        let (Self::Ambiguity(error) | Self::LeavesGrammar(error) | Self::Uncovered(error) | Self::Derivation(error)) = self;
         error
     }
 }

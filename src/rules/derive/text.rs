@@ -1,25 +1,15 @@
 //! A derived machine as a rule file that stands on its own.
 
-use super::text::pad;
-use crate::engine::Catalog;
-use crate::rules::{Definition, Derivation, Rule, is_role, looks_like_metavariable, read};
+use crate::rules::read::{is_role, looks_like_metavariable};
+use crate::rules::{Definition, Rule};
 use crate::syntax::{
     Associativity, Form, Grammar, Item, Kind, Layout, Name, Notation, Notations, Part, Pattern,
-    Sort, Source, print,
+    Sort, pad, print,
 };
 use unicode_width::UnicodeWidthStr;
 
-/// It has the narrowed grammar, unless that lacks something that the reader asks for.
-pub fn machine_file(Derivation { machine, grammar, .. }: &Derivation, layout: Layout) -> String {
-    let loads = |text: &String| {
-        Source::new("derived", text).and_then(|source| read(source, &Catalog)).is_ok()
-    };
-    Some(write(machine, grammar, layout))
-        .filter(loads)
-        .unwrap_or_else(|| write(machine, &machine.grammar, layout))
-}
-
-fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> String {
+/// `grammar` is the part of the machine's grammar to print.
+pub(super) fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> String {
     let mut writer = Writer { machine, layout, text: String::new(), declared: Vec::new() };
     let name = &machine.name;
     let name =

@@ -1,0 +1,38 @@
+//! The transitions that a run can take.
+
+use super::{Draft, Transition};
+use crate::rules::Types;
+
+impl Draft<'_> {
+    pub(super) fn drop_dead_transitions(&mut self) {
+        let live = self.live(&Types::new(&self.grammar)).into_iter().cloned().collect();
+        self.transitions = live;
+    }
+
+    /// The least set that holds the start, and each transition that can follow one of the set and
+    /// that no earlier one hides. `types` must hold of every configuration.
+    pub(super) fn live(&self, types: &Types) -> Vec<&Transition> {
+        let all = &self.transitions;
+        let is_possible = |at: &usize| {
+            let transition @ Transition { from, rule, .. } = &all[*at];
+            let hides = |earlier: &Transition| {
+                earlier.from == *from
+                    && earlier.rule.is_total()
+                    && self.types.subsumes(&earlier.rule.left, &rule.left).is_some()
+                    && !self.are_rivals(earlier, transition)
+            };
+            types.meet_all(&rule.left, self.components(*from)) && !all[..*at].iter().any(hides)
+        };
+        let mut unreached: Vec<usize> = (1..all.len()).filter(is_possible).collect();
+        let (mut reached, mut next) = (vec![0], 0);
+        while let Some(Transition { to, rule, .. }) = reached.get(next).map(|at| &all[*at]) {
+            let follows = |at: &mut usize| {
+                all[*at].from == *to && self.types.meet_all(&all[*at].rule.left, &rule.right)
+            };
+            reached.extend(unreached.extract_if(.., follows));
+            next += 1;
+        }
+        reached.sort_unstable();
+        reached.into_iter().map(|at| &all[at]).collect()
+    }
+}

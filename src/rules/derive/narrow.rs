@@ -1,0 +1,137 @@
+//! Dropping the productions of closures that a compressed machine never builds.
+//!
+//! A production goes if the narrower grammar is an invariant of the machine: all that a transition or
+//! a function builds stays in it, and each pattern takes the same trees of it as before.
+
+use super::Draft;
+use crate::rules::{Function, Relation, Rule, Types};
+use crate::syntax::{Form, Grammar, Kind, Pattern, Sort, Sorts};
+
+impl Draft<'_> {
+    pub(super) fn narrow(&mut self) {
+        let narrowed = self.holders_of_closures();
+        if self.calculus.program_sort().is_ok_and(|programs| narrowed.contains(programs)) {
+            return;
+        }
+        while let Some((grammar, functions)) =
+            self.grammar.productions(self.focus).iter().rev().find_map(|production| {
+                let grammar = self.without(production);
+                let functions = self.functions_under(&grammar, narrowed)?;
+                Some((grammar, functions))
+            })
+        {
+            (self.grammar, self.functions) = (grammar, functions);
+        }
+        self.drop_dead_transitions();
+    }
+
+    /// The sorts whose members can hold a closure.
+    fn holders_of_closures(&self) -> Sorts {
+        let grammar = self.types.grammar;
+        grammar.sorts().filter(|sort| grammar.contained(*sort).contains(self.focus)).collect()
+    }
+
+    fn without(&self, production: &Pattern) -> Grammar {
+        self.grammar.changed(|sort, kind| match kind {
+            Kind::Productions(all) if sort == self.focus => {
+                Kind::Productions(all.iter().filter(|kept| *kept != production).cloned().collect())
+            }
+            other => other.clone(),
+        })
+    }
+
+    /// The functions without their dead cases, if `grammar` is an invariant.
+    fn functions_under(&self, grammar: &Grammar, narrowed: Sorts) -> Option<Vec<Function>> {
+        let (whole, narrow) = (&self.types, Types::new(grammar));
+        let closure = grammar.variable(self.focus);
+        let invariant = Invariant { functions: &self.functions, whole, narrow, narrowed };
+        let narrow = &invariant.narrow;
+        let transitions_keep_it = narrow.meets(&closure, &closure)
+            && self.live(narrow).iter().all(|transition| {
+                let [from, to] = [transition.from, transition.to].map(|end| self.components(end));
+                invariant.is_kept_by(&transition.rule, from, to)
+            });
+        let live_cases = |function: &Function| {
+            let Function { parameters, result, cases, .. } = function;
+            let cases = cases.iter().filter(|case| narrow.meet_all(&case.left, parameters));
+            let cases: Vec<Rule> = cases.cloned().collect();
+            let keeps_it = |case| invariant.is_kept_by(case, parameters, &[grammar.variable(*result)]);
+            (!cases.is_empty() && cases.iter().all(keeps_it))
+                .then(|| Function { cases: cases.clone(), ..function.clone() })
+        };
+        transitions_keep_it.then(|| self.functions.iter().map(live_cases).collect())?
+    }
+}
+
+struct Invariant<'a> {
+    functions: &'a [Function],
+    whole: &'a Types<'a>,
+    narrow: Types<'a>,
+    /// The sorts that may have lost members.
+    narrowed: Sorts,
+}
+
+impl Invariant<'_> {
+    /// Whether a rule that is given trees of the narrow sorts `given` builds those of `wanted`.
+    fn is_kept_by(&self, rule: &Rule, given: &[Pattern], wanted: &[Pattern]) -> bool {
+        let matches = rule.conditions.iter().filter_map(|condition| {
+            let is_match = matches!(condition.relation, Relation::Equal | Relation::Unequal);
+            is_match.then_some((&condition.left, &condition.right))
+        });
+        let mut tests = given.iter().zip(&rule.left).chain(matches);
+        rule.right.iter().zip(wanted).all(|(part, slot)| self.narrow.fits(part, slot))
+            && rule.patterns().flat_map(Pattern::subpatterns).all(|part| self.is_kept_in(part))
+            && tests.all(|(known, test)| self.is_transparent(known, test, &mut Vec::new()))
+    }
+
+    /// Whether a call is given operands of the narrow sorts, so that its result has one.
+    fn is_kept_in(&self, call: &Pattern) -> bool {
+        let Pattern::Call(form, sort, operands) = call else { return true };
+        let function = self.functions.iter().find(|function| function.form == *form);
+        match (function, *form, self.narrow.grammar.kind(*sort)) {
+            (Some(function), ..) => {
+                operands.iter().zip(&function.parameters).all(|(p, q)| self.narrow.fits(p, q))
+            }
+            (_, Form::UPDATE, Kind::Map(_, images)) => self.narrow.fits_sort(&operands[2], *images),
+            (_, Form::SUBSTITUTION, _) => !self.narrowed.contains(*sort),
+            _ => true,
+        }
+    }
+
+    /// Whether each narrow instance of `known` that matches `test` in the whole grammar does so in
+    /// the narrow one too. It is a greatest fixed point, so a question that is `open` holds.
+    fn is_transparent(&self, known: &Pattern, test: &Pattern, open: &mut Vec<[Pattern; 2]>) -> bool {
+        let Self { whole, narrow, narrowed, .. } = self;
+        let question = [known.clone(), test.clone()];
+        if !test.variables().any(|part| narrowed.contains(part.sort))
+            || !whole.meets(known, test)
+            || narrow.fits(known, test)
+            || open.contains(&question)
+        {
+            return true;
+        }
+        open.push(question);
+        let kind = |sort: Option<Sort>| sort.map(|sort| (sort, whole.grammar.kind(sort)));
+        match (kind(known.sort()), kind(test.sort())) {
+            (Some((sort, Kind::Productions(_))), _) => {
+                let members = narrow.grammar.alternatives(sort);
+                members.iter().all(|member| self.is_transparent(member, test, open))
+            }
+            (_, Some((sort, Kind::Productions(_)))) => {
+                let options = whole.grammar.alternatives(sort).iter();
+                options.filter(|option| whole.meets(known, option)).all(|option| {
+                    narrow.grammar.alternatives(sort).contains(option)
+                        && self.is_transparent(known, option, open)
+                })
+            }
+            (Some((_, Kind::Map(_, images))), Some((_, Kind::Map(_, tested)))) => {
+                let [images, tested] = [images, tested].map(|sort| whole.grammar.variable(*sort));
+                self.is_transparent(&images, &tested, open)
+            }
+            _ => {
+                let mut parts = known.children().iter().zip(test.children());
+                parts.all(|(known, test)| self.is_transparent(known, test, open))
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Rules that never apply together.
+
+use super::{Condition, Relation, Rule, Types};
+use crate::syntax::{Pattern, Variable};
+
+impl Types<'_> {
+    /// Whether no state meets both rules: their left sides are apart, or their conditions contradict
+    /// each other wherever those overlap.
+    pub fn are_exclusive(&self, one: &Rule, other: &Rule) -> bool {
+        if !self.meet_all(&one.left, &other.left) {
+            return true;
+        }
+        let apart = self.apart(other.patterns());
+        let other = other.map(|pattern| pattern.substitute(&apart));
+        let was_inexact = self.is_inexact.take();
+        let solutions = self.unify(&one.left, &other.left);
+        !self.is_inexact.replace(was_inexact)
+            && solutions.iter().all(|solution| {
+                let [one, other] = [one, &other].map(|rule| rule.map(|p| p.substitute(solution)));
+                let given = [one.bound(), other.bound()].concat();
+                let all = || one.conditions.iter().chain(&other.conditions);
+                all().any(|first| all().any(|second| self.contradict(first, second, &given)))
+            })
+    }
+
+    /// Whether two conditions cannot both hold. The variables in `given` have values already.
+    pub fn contradict(&self, first: &Condition, second: &Condition, given: &[Variable]) -> bool {
+        use Relation::*;
+        let (sides, reversed) = ((&first.left, &first.right), (&first.right, &first.left));
+        let other = (&second.left, &second.right);
+        match (first.relation, second.relation) {
+            (Unequal | Less | AtMost | Equal, _) if is_false(first) => true,
+            (Less, Less | AtMost) => reversed == other,
+            (Less, Equal) => reversed == other || sides == other,
+            (FreeIn, NotFreeIn) => sides == other,
+            (Equal, Equal) => sides.0 == other.0 && !self.meets(sides.1, other.1),
+            (Equal, Unequal) if sides == other || reversed == other => true,
+            (Equal, Unequal) if sides.0 == other.0 => {
+                let cover = self.subsumes(std::slice::from_ref(other.1), std::slice::from_ref(sides.1));
+                cover.is_some_and(|bindings| {
+                    bindings.iter().all(|(variable, image)| {
+                        !given.contains(variable) || image.as_variable() == Some(*variable)
+                    })
+                })
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Whether a condition fails whatever its variables stand for.
+fn is_false(Condition { left, relation, right }: &Condition) -> bool {
+    match (left, right) {
+        (Pattern::Integer(left), Pattern::Integer(right)) => {
+            relation.holds(left.cmp(right)) == Some(false)
+        }
+        _ => left == right && matches!(relation, Relation::Unequal | Relation::Less),
+    }
+}
