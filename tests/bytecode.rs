@@ -9,15 +9,13 @@ use std::sync::Arc;
 
 fn machines(definition: &Arc<Definition>) -> Vec<Machine> {
     let derived = |stage| {
-        Machine::derived(
-            &derive(definition, stage).unwrap(),
-            Arc::new(Calculus::new(definition).unwrap()),
-        )
-        .unwrap()
+        let derivation = derive(definition, stage).unwrap();
+        let calculus = Arc::new(Calculus::new(definition).unwrap());
+        Machine::derived(&derivation.machine, &derivation, calculus).unwrap()
     };
     match definition.kind {
         FileKind::Machine => vec![Machine::new(definition).unwrap()],
-        FileKind::Calculus => [Stage::Refocused, Stage::Compressed].map(derived).into(),
+        FileKind::Calculus => [Stage::Refocused, Stage::Pruned].map(derived).into(),
         FileKind::Translation => Vec::new(),
     }
 }

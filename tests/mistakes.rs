@@ -5,7 +5,7 @@ mod common;
 use proptest::{prelude::*, sample::Index};
 use rhoj::check::Programs;
 use rhoj::engine::{Catalog, evaluate, open};
-use rhoj::rules::{FileKind, Stage, Translation, derive, read};
+use rhoj::rules::{FileKind, Stage, Translation, derive, print_machine, read};
 use rhoj::syntax::{Layout, Source};
 use std::path::Path;
 use std::sync::Arc;
@@ -74,15 +74,10 @@ fn exercise(definition: rhoj::rules::Definition) {
         return sample.for_each(|program| drop(translation.apply(&program)));
     }
     if definition.kind == FileKind::Calculus
-        && let Ok(derivation) = derive(&definition, Stage::Compressed)
+        && derive(&definition, Stage::Refocused).is_ok()
+        && let Err(error) = print_machine(&definition, Stage::Pruned, Layout::width(100))
     {
-        let text = rhoj::render::machine_file(&derivation, Layout::width(100));
-        if let Err(error) = read(Source::new("derived", &text).unwrap(), &Catalog) {
-            panic!(
-                "the derived machine does not load: {error}\n{}",
-                definition.place.source.text()
-            );
-        }
+        panic!("the derived machine does not load: {error}\n{}", definition.place.source.text());
     }
     let engine = open(&definition).unwrap();
     for program in sample {

@@ -103,7 +103,7 @@ fn outline(machine: &Definition, rule: &Rule) -> Vec<Pattern> {
 
 #[test]
 fn the_machine_of_rhoj_is_the_stackless_machine() {
-    let derived = derive(&Catalog::definition("rhoj").unwrap(), Stage::Compressed).unwrap().machine;
+    let derived = derive(&Catalog::definition("rhoj").unwrap(), Stage::Pruned).unwrap().machine;
     let outlines = |machine: &Definition| {
         let all = machine.starts.iter().chain(&machine.rules);
         let mut all: Vec<String> =

@@ -136,7 +136,8 @@ impl Stepper for Transitions<'_> {
 
     fn state(&self, _: &mut Converter) -> State {
         let (machine, definition) = (&self.engine.machine, self.engine.machine.definition());
-        let trees: Vec<Tree> = self.running.components().iter().map(|tree| machine.present(tree)).collect();
+        let trees: Vec<Tree> =
+            self.running.components().iter().map(|tree| machine.present(tree)).collect();
         let Some(mode) = self.running.mode().map(|mode| &definition.configurations[mode]) else {
             return State::new(["result"], trees);
         };

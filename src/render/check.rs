@@ -4,7 +4,7 @@ use super::{failure, standalone};
 use crate::check::{Comparison, Counterexample, Pair, Report, Shard, Side, Verdict};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
-use crate::syntax::{pad, Language, Layout, Tree, print};
+use crate::syntax::{Language, Layout, Tree, pad, print};
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 

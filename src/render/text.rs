@@ -2,7 +2,7 @@
 
 use super::{Definition, Names, Step, TraceFormat, TraceOptions};
 use crate::engine::{About, Converter, Evaluation, Outcome};
-use crate::syntax::{pad, Mark, Printed, Tree, print};
+use crate::syntax::{Mark, Printed, Tree, pad, print};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 

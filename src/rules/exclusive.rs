@@ -36,7 +36,8 @@ impl Types<'_> {
             (Equal, Equal) => sides.0 == other.0 && !self.meets(sides.1, other.1),
             (Equal, Unequal) if sides == other || reversed == other => true,
             (Equal, Unequal) if sides.0 == other.0 => {
-                let cover = self.subsumes(std::slice::from_ref(other.1), std::slice::from_ref(sides.1));
+                let cover =
+                    self.subsumes(std::slice::from_ref(other.1), std::slice::from_ref(sides.1));
                 cover.is_some_and(|bindings| {
                     bindings.iter().all(|(variable, image)| {
                         !given.contains(variable) || image.as_variable() == Some(*variable)

@@ -9,15 +9,17 @@ mod elaborate;
 mod exclusive;
 mod read;
 mod readable;
+mod rule;
 mod run;
 mod show;
 mod translate;
 mod types;
 mod validate;
 
-pub use definition::{Condition, Definition, FileKind, Frame, Function, Relation, Route, Rule};
+pub use definition::{Definition, FileKind, Frame, Function, Route};
 pub use derive::{Derivation, Printed, Role, Stage, derive, print as print_machine};
 pub use read::{Header, Loader, read};
+pub use rule::{Condition, Relation, Rule};
 pub use run::{Calculus, End, Fault, Machine, Reduction, Running, Stuck};
 pub use translate::Translation;
 pub use types::Types;

@@ -35,10 +35,7 @@ impl Language {
     /// The program as an engine runs it: without sugar, with each name in its namespace, and with
     /// the sorts of this language's grammar.
     pub fn import(&self, program: &Tree) -> Tree {
-        match self.grammar.namespaces().next() {
-            Some(_) => self.without_sugar(&self.resolve(program)),
-            None => self.without_sugar(program),
-        }
+        self.without_sugar(&self.resolve(program))
     }
 
     /// Whether a program can use `name` as a variable.

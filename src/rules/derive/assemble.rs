@@ -103,9 +103,14 @@ impl Draft<'_> {
                     .note(format!("it also gives way to {}, which can fail", other.rule.title()))
                     .hint("mark the rule that gives way `{otherwise}`"));
             }
-            let pattern = Pattern::substitute_all(&other.rule.left, &self.types.apart(&other.rule.left));
-            let [left, right] = [&own.rule.left, &pattern].map(|all| side(forms, own.from, all).remove(0));
-            transition.rule.conditions.insert(0, Condition { left, relation: Relation::Unequal, right });
+            let pattern =
+                Pattern::substitute_all(&other.rule.left, &self.types.apart(&other.rule.left));
+            let [left, right] =
+                [&own.rule.left, &pattern].map(|all| side(forms, own.from, all).remove(0));
+            transition
+                .rule
+                .conditions
+                .insert(0, Condition { left, relation: Relation::Unequal, right });
         }
         Ok(transition)
     }

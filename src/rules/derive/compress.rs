@@ -60,12 +60,13 @@ impl Draft<'_> {
     /// The forms of the redexes that a contractum can be at once. They keep a configuration.
     pub(super) fn contracted_forms(&self) -> Vec<Form> {
         let is_direct = |transition: &&Transition| {
-            let is_pop = matches!(transition.from, Some(Mode::Return(_)))
-                && transition.role == Role::Search;
+            let is_pop =
+                matches!(transition.from, Some(Mode::Return(_))) && transition.role == Role::Search;
             transition.to == Some(Mode::Contract) && !is_pop
         };
         let redexes = self.transitions.iter().filter(is_direct).map(|direct| &direct.rule.right[0]);
-        let mut forms: Vec<Form> = redexes.flat_map(|node| self.types.grammar.heads(node)).collect();
+        let mut forms: Vec<Form> =
+            redexes.flat_map(|node| self.types.grammar.heads(node)).collect();
         forms.sort_unstable();
         forms.dedup();
         forms

@@ -55,7 +55,8 @@ impl Draft<'_> {
             let Function { parameters, result, cases, .. } = function;
             let cases = cases.iter().filter(|case| narrow.meet_all(&case.left, parameters));
             let cases: Vec<Rule> = cases.cloned().collect();
-            let keeps_it = |case| invariant.is_kept_by(case, parameters, &[grammar.variable(*result)]);
+            let keeps_it =
+                |case| invariant.is_kept_by(case, parameters, &[grammar.variable(*result)]);
             (!cases.is_empty() && cases.iter().all(keeps_it))
                 .then(|| Function { cases: cases.clone(), ..function.clone() })
         };
@@ -100,7 +101,12 @@ impl Invariant<'_> {
 
     /// Whether each narrow instance of `known` that matches `test` in the whole grammar does so in
     /// the narrow one too. It is a greatest fixed point, so a question that is `open` holds.
-    fn is_transparent(&self, known: &Pattern, test: &Pattern, open: &mut Vec<[Pattern; 2]>) -> bool {
+    fn is_transparent(
+        &self,
+        known: &Pattern,
+        test: &Pattern,
+        open: &mut Vec<[Pattern; 2]>,
+    ) -> bool {
         let Self { whole, narrow, narrowed, .. } = self;
         let question = [known.clone(), test.clone()];
         if !test.variables().any(|part| narrowed.contains(part.sort))

@@ -63,8 +63,9 @@ impl Draft<'_> {
     /// Any contexts and state in which the innermost `count` layers are empty.
     fn emptied(&self, count: usize) -> Vec<Pattern> {
         let calculus = self.calculus;
-        let register =
-            |(at, sort)| if at < count { calculus.initial(sort) } else { calculus.unmentioned(sort) };
+        let register = |(at, sort)| {
+            if at < count { calculus.initial(sort) } else { calculus.unmentioned(sort) }
+        };
         calculus.registers().enumerate().map(register).collect()
     }
 

@@ -59,7 +59,8 @@ impl Draft<'_> {
     /// Puts the children of a mode's first component in its place, if that always has this form.
     fn unfold(&mut self, mode: Mode, form: Form) -> bool {
         let arriving = self.transitions.iter().filter(|transition| transition.to == Some(mode));
-        let arriving: Vec<&Pattern> = arriving.map(|transition| &transition.rule.right[0]).collect();
+        let arriving: Vec<&Pattern> =
+            arriving.map(|transition| &transition.rule.right[0]).collect();
         let leaving = self.leaving(mode).map(|transition| &transition.rule.left[0]);
         let is_uniform = leaving.chain(arriving.clone()).all(|node| node.form() == Some(form));
         let (Some(first), true) = (arriving.first(), is_uniform) else { return false };

@@ -1,7 +1,9 @@
 //! A machine: the components of its configuration are the registers.
 
 use super::bytecode::{Bytecode, Interpreter, assemble};
-use super::{Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group};
+use super::{
+    Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group,
+};
 use crate::rules::{Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
@@ -37,7 +39,11 @@ impl Source {
     /// A tree of the machine, with its sorts in the calculus.
     fn adopt(&self, tree: &Tree) -> Tree {
         let grammar = &self.calculus.definition().grammar;
-        if self.has_own_grammar { grammar.adopt(tree, &mut Default::default()) } else { tree.clone() }
+        if self.has_own_grammar {
+            grammar.adopt(tree, &mut Default::default())
+        } else {
+            tree.clone()
+        }
     }
 
     /// The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
@@ -48,7 +54,9 @@ impl Source {
         end.filter(|end| !matches!(end, End::Value(_))).unwrap_or_else(|| {
             let place = &self.calculus.definition().place;
             let error = place.error("the derived machine stops where this calculus goes on");
-            End::Fault(Fault::Derivation(error.hint("this is a fault in rhoj; `trace` runs literally")))
+            End::Fault(Fault::Derivation(
+                error.hint("this is a fault in rhoj; `trace` runs literally"),
+            ))
         })
     }
 }

@@ -47,7 +47,10 @@ pub enum Fault {
 
 impl Fault {
     pub fn error(&self) -> &Diagnostic {
-        let (Self::Ambiguity(error) | Self::LeavesGrammar(error) | Self::Uncovered(error) | Self::Derivation(error)) = self;
+        let (Self::Ambiguity(error)
+        | Self::LeavesGrammar(error)
+        | Self::Uncovered(error)
+        | Self::Derivation(error)) = self;
         error
     }
 }

@@ -111,7 +111,8 @@ impl Translation {
     fn translate(&self, program: &Tree) -> std::result::Result<Tree, Refusal> {
         let definition = &*self.code.definition;
         let defined = self.preludes.iter().map(|(name, _)| *name);
-        let (apart, program) = Apart::new(definition, &self.original.import(program), defined);
+        let program = self.source.import(&self.original.resolve(program));
+        let (apart, program) = Apart::new(definition, &program, defined);
         if let Some(name) = apart.free.iter().find(|name| !self.target.allows_name(**name)) {
             let title = format!("the free variable `{name}` is a keyword of {}", self.target.name);
             let error = Diagnostic::new(title).hint("rename it, or bind it");

@@ -7,7 +7,10 @@ use smallvec::SmallVec;
 impl Language {
     /// The program with each name in the namespace of its place. Where a place takes names of
     /// several, as after `t t | t τ`, the innermost binder of that spelling decides.
-    pub(in crate::syntax) fn resolve(&self, program: &Tree) -> Tree {
+    pub fn resolve(&self, program: &Tree) -> Tree {
+        if self.grammar.namespaces().next().is_none() {
+            return program.clone();
+        }
         self.resolve_as(program, &[&self.grammar.variable(self.sort)], &mut Vec::new())
     }
 
