@@ -52,9 +52,11 @@ pub mod shared;
 pub mod syntax;
 
 mod collector;
+mod term;
 
 #[doc(inline)]
 pub use {
     shared::Shared,
-    syntax::{Diagnostic, Name, Term},
+    syntax::{Diagnostic, Name},
+    term::Term,
 };

@@ -123,7 +123,7 @@ const GROWING: [&[&str]; 5] = [
     &["eval", "-"],
     &["eval", "-", "--with", "refocus"],
     &["eval", "-", "--with", "lambda-v"],
-    &["distinguish", "(λx. succ (x x)) (λx. succ (x x))", "0", "--jobs", "2"],
+    &["distinguish", "-", "-e", "0", "--jobs", "2"],
     &["repl"],
 ];
 

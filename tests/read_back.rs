@@ -5,7 +5,7 @@ use rhoj::syntax::*;
 
 /// Signs that add up to longer ones, or to a comment or an ASCII spelling; and some words.
 const TOKENS: &[&str] = &[
-    "~", "?", "-", "<", ">", "|", "=", "!", ":", "/", "*", ".", "'", "<=", "→", "·", "∘", "•", "≡",
+    "~", "?", "-", "<", ">", "|", "=", "!", ":", "/", "*", ".", "'", "≤", "→", "·", "∘", "•", "≡",
     "…", "λ̄", "neg", "u", "δ", "to′",
 ];
 const BRACKETS: &[(&str, &str)] = &[("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⟦", "⟧")];
@@ -115,7 +115,7 @@ fn spaces_and_parentheses_stand_only_where_they_must() {
         Notation::sketch("pair <t> <t>"),
         Notation::sketch("^<t>").at(12, Associativity::Right),
         Notation::sketch("nil"),
-        Notation::sketch("nil!"),
+        Notation::sketch("nil !"),
     ]);
     for text in ["~ ~x? ?", "~x!!", "(~x)-y", "~x-y", "x-(-3)", "-3", "pair x (^y)", "(nil)!"] {
         let tree = read(text, &notations).unwrap();

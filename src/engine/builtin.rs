@@ -4,12 +4,13 @@ use super::{
     About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
     Stepper, Stepwise, typed,
 };
+use crate::Term;
 use crate::limits;
 use crate::machine::{Configuration, Transition, fast::Evaluator};
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Rule, Stuck, contract, decompose, plug, refocus,
 };
-use crate::syntax::{Form, Language, Term, Tree, View};
+use crate::syntax::{Form, Language, Tree, View};
 use std::cell::Cell;
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.

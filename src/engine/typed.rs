@@ -1,9 +1,10 @@
 //! The typed data of λρ̂J as trees, in the shapes that the rule file `rhoj` gives them.
 
+use crate::Term;
 use crate::machine::Configuration;
 use crate::reduction::{Closure, ControlContext, Decomposition, Dump, Substitution, Value};
 use crate::shared::{Shared, deep};
-use crate::syntax::{Associativity, Form, Language, Name, Notation, Notations, Sort, Term, Tree};
+use crate::syntax::{Associativity, Form, Language, Name, Notation, Notations, Sort, Tree};
 use rustc_hash::FxHashMap;
 
 const SUBSTITUTION: Sort = Sort(3);

@@ -3,10 +3,11 @@
 //! It has no data stack: the control context C holds the values that wait for a call. The dump D
 //! holds the control context of each call that has not returned, and J captures it.
 
+use crate::Term;
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Redex, Rule, Stuck, Substitution, Value,
 };
-use crate::syntax::{Name, Term};
+use crate::syntax::Name;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Configuration {

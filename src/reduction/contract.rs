@@ -1,7 +1,8 @@
 //! The seven rules.
 
 use super::{Closure, ControlContext, Dump, Redex, Substitution, Value};
-use crate::syntax::{Name, Term};
+use crate::Term;
+use crate::syntax::Name;
 use std::fmt;
 
 /// The name of a rule. It displays as the paper spells it.

@@ -1,7 +1,7 @@
 //! Finding the next redex, right to left.
 
 use super::{Closure, ControlContext, Dump, Redex, Value};
-use crate::syntax::Term;
+use crate::Term;
 
 /// A closure is a value, or else one redex in one control context and one dump.
 #[derive(Clone, Debug, PartialEq, Eq)]

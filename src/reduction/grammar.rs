@@ -1,7 +1,8 @@
 //! Closures, values, redexes, substitutions and contexts.
 
+use crate::Term;
 use crate::shared::Shared;
-use crate::syntax::{Name, Term};
+use crate::syntax::Name;
 
 /// `c ::= n | SUCC | t[s] | c c | ⌜D⌝ | ⌜D⌝ ∘ v | ⟨c⟩`
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -9,6 +9,7 @@ mod names;
 mod result;
 pub mod text;
 mod trace;
+mod typed;
 
 pub use names::{Definition, Names};
 pub use result::{failure, standalone};

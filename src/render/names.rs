@@ -4,7 +4,7 @@
 //! defined once. Names go by structure, in order of first appearance: an engine that rebuilds its
 //! contexts prints what one that keeps them prints.
 
-use crate::syntax::{Form, Name, Sort, Tree};
+use crate::syntax::{Form, Legible, Name, Notations, Sort, Tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -22,6 +22,8 @@ pub struct Definition {
 }
 
 pub struct Names {
+    notations: Notations,
+    legible: Legible,
     /// Each sort that gets names, with its next name.
     shared: Vec<(Sort, Name)>,
     next_large: Name,
@@ -53,7 +55,9 @@ impl Iterator for Definitions<'_> {
             self.0.batch = Batch::default();
             return None;
         };
-        Some(Definition { name, body: self.0.body(&tree) })
+        let mut body = self.0.body(&tree);
+        self.0.legible.apply(&mut [&mut body], &self.0.notations);
+        Some(Definition { name, body })
     }
 }
 
@@ -65,8 +69,10 @@ struct Measure {
 }
 
 impl Names {
-    pub fn new(shared: &[(Sort, Name)]) -> Self {
+    pub fn new(shared: &[(Sort, Name)], notations: &Notations) -> Self {
         Self {
+            notations: notations.clone(),
+            legible: Legible::default(),
             shared: shared.to_vec(),
             next_large: Name::new("$1"),
             named: FxHashMap::default(),
@@ -88,13 +94,14 @@ impl Names {
         &mut self,
         trees: impl IntoIterator<Item = &'a mut Tree>,
     ) -> Definitions<'_> {
-        let trees: Vec<_> = trees.into_iter().collect();
+        let mut trees: Vec<_> = trees.into_iter().collect();
         for tree in &trees {
             self.measure(tree);
         }
-        for tree in trees {
-            *tree = self.tree(tree);
+        for tree in &mut trees {
+            **tree = self.tree(tree);
         }
+        self.legible.apply(&mut trees, &self.notations);
         Definitions(self)
     }
 

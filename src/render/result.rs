@@ -1,11 +1,9 @@
 //! The end of a run, in words.
 
 use super::Names;
-use crate::engine::{About, Converter, Engine, Evaluation, Outcome, rhoj_notations, rhoj_shared};
+use crate::engine::{About, Converter, Engine, Evaluation, Outcome};
 use crate::limits::{counted, thousands};
-use crate::reduction::{Closure, ControlContext, Dump, Redex, Substitution, Value};
 use crate::syntax::{Diagnostic, Layout, Name, Notations, Sort, Tree, print};
-use std::fmt;
 
 /// A tree followed by the definitions of the names in it, one to a line unless the layout is flat.
 pub fn standalone(tree: &Tree, about: &About, layout: Layout) -> String {
@@ -17,13 +15,13 @@ pub fn labelled(rows: Vec<(String, Tree)>, about: &About, layout: Layout) -> Str
     with_definitions(rows, &about.notations, &about.shared, layout)
 }
 
-fn with_definitions(
+pub(super) fn with_definitions(
     mut rows: Vec<(String, Tree)>,
     notations: &Notations,
     shared: &[(Sort, Name)],
     layout: Layout,
 ) -> String {
-    let mut names = Names::new(shared);
+    let mut names = Names::new(shared, notations);
     let definitions = names.abbreviate_lazily(rows.iter_mut().map(|(_, tree)| tree));
     let leads = if layout.width == Layout::FLAT.width {
         [", ", " where ", ", "]
@@ -75,27 +73,4 @@ pub fn failure(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> 
         Outcome::Limit(error) => error.clone().note(format!("after {steps}")),
         Outcome::Fault(fault) => fault.error().clone().note(format!("after {steps}")),
     })
-}
-
-/// Each type displays in the paper's notation, followed by the substitutions and dumps that it names.
-macro_rules! display {
-    ($($type:ty => $tree:expr,)*) => {$(
-        impl fmt::Display for $type {
-            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let tree: fn(&mut Converter, &Self) -> Tree = $tree;
-                let layout = formatter.width().map_or(Layout::FLAT, Layout::width);
-                let rows = vec![(String::new(), tree(&mut Converter::default(), self))];
-                formatter.write_str(&with_definitions(rows, &rhoj_notations(), &rhoj_shared(), layout))
-            }
-        }
-    )*};
-}
-
-display! {
-    Closure => Converter::closure,
-    Value => Converter::value,
-    Redex => |converter, redex| converter.closure(&redex.clone().into()),
-    Substitution => Converter::substitution,
-    ControlContext => Converter::context,
-    Dump => Converter::dump,
 }

@@ -58,7 +58,7 @@ impl TraceOptions {
     }
 
     pub fn names(&self, about: &About) -> Names {
-        Names::new(if self.inline { &[] } else { &about.shared })
+        Names::new(if self.inline { &[] } else { &about.shared }, &about.notations)
     }
 }
 

@@ -64,7 +64,7 @@ impl Definition {
             *room = room.saturating_sub(1);
             if !tree.is_leaf() && (is_shared || depth > 6 || *room == 0 || tree.form() == Form::MAP)
             {
-                return Tree::constant(Form::LABEL);
+                return Tree::constant(Form::ELISION);
             }
             tree.map_parts(|part| prune(definition, part, depth + 1, room))
         }

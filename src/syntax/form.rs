@@ -30,7 +30,8 @@ known_forms! {
     REDEX = "#redex",
     CONTRACTUM = "#contractum",
     LABEL = "#label",
-    // λρ̂J.
+    ELISION = "#elision",
+    // Forms that Rust code mentions.
     GROUP = "( _ )",
     APPLY = "_ _",
     LAMBDA = "λ _ . _",

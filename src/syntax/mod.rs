@@ -20,7 +20,6 @@ mod program;
 mod source;
 pub mod spelling;
 mod sugar;
-mod term;
 mod tree;
 
 pub use binding::{Binders, Binding, Legible, NameSet, Namer, Scoped};
@@ -38,5 +37,4 @@ pub use printer::{Layout, Mark, Printed, pad, print};
 pub use program::Scope;
 pub use source::{Place, Source, Span};
 pub use sugar::Sugar;
-pub use term::Term;
 pub use tree::{Map, Tree, View};

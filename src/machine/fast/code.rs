@@ -1,7 +1,8 @@
 //! A program as a flat array, with its variables resolved.
 
+use crate::Term;
 use crate::shared::{Shared, deep};
-use crate::syntax::{Name, Term};
+use crate::syntax::Name;
 use rustc_hash::FxHashMap;
 
 /// The position of a subterm in [`Code`]. The whole program is at zero.

@@ -11,8 +11,9 @@ mod stack;
 mod tests;
 mod word;
 
+use crate::Term;
 use crate::reduction::{Redex, Stuck, Value};
-use crate::syntax::{Name, Term};
+use crate::syntax::Name;
 use code::{Code, Instruction};
 use heap::Heap;
 use read_back::Reader;

@@ -3,9 +3,9 @@
 use super::code::Code;
 use super::heap::{Cell, Heap};
 use super::word::{Address, NIL, Tag, Word};
+use crate::Term;
 use crate::reduction::{Closure, ControlContext, Dump, Substitution, Value};
 use crate::shared::deep;
-use crate::syntax::Term;
 use rustc_hash::FxHashMap;
 
 type Memo<T> = FxHashMap<Address, T>;

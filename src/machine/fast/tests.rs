@@ -1,8 +1,9 @@
 use super::Evaluator;
+use crate::Term;
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Redex, Rule, Stuck, Value, contract, refocus,
 };
-use crate::syntax::{Name, Term};
+use crate::syntax::Name;
 
 type End = (Result<Value, (Redex, Stuck)>, u64);
 

@@ -1,7 +1,25 @@
 //! The transitions that a run can take.
 
 use super::{Draft, Transition};
-use crate::rules::Types;
+use crate::rules::{Definition, Function, Rule, Types};
+
+/// The functions of a calculus, without the inherited cases that an extension has shadowed.
+pub(super) fn without_hidden_cases(calculus: &Definition) -> Vec<Function> {
+    let types = Types::new(&calculus.grammar);
+    let live = |function: &Function| {
+        let mut cases: Vec<Rule> = Vec::new();
+        for case in &function.cases {
+            let hides = |earlier: &Rule| {
+                earlier.conditions.is_empty() && types.subsumes(&earlier.left, &case.left).is_some()
+            };
+            if types.meet_all(&case.left, &function.parameters) && !cases.iter().any(hides) {
+                cases.push(case.clone());
+            }
+        }
+        Function { cases, ..function.clone() }
+    };
+    calculus.functions.iter().map(live).collect()
+}
 
 impl Draft<'_> {
     pub(super) fn drop_dead_transitions(&mut self) {

@@ -16,7 +16,7 @@ mod text;
 mod unfold;
 
 use super::{Definition, Function, Loader, Rule, Types, read};
-use crate::syntax::{Bindings, Diagnostic, Grammar, Layout, Pattern, Result, Sort, Source};
+use crate::syntax::{Bindings, Diagnostic, Form, Grammar, Layout, Pattern, Result, Sort, Source};
 use std::sync::Arc;
 
 /// How far a derivation goes.
@@ -65,7 +65,7 @@ pub fn derive(calculus: &Definition, stage: Stage) -> Result<Derivation> {
         focus: calculus.closure_sort()?,
         values: calculus.value_sort()?,
         grammar: calculus.grammar.clone(),
-        functions: calculus.functions.clone(),
+        functions: live::without_hidden_cases(calculus),
         shapes: Vec::new(),
         transitions: vec![Transition::new(None, Some(Mode::Eval), start, Role::Search)],
     };
@@ -104,7 +104,11 @@ pub fn print(calculus: &Definition, last: Stage, layout: Layout) -> Result<Print
         let derivation = derive(calculus, stage)?;
         let load = |grammar| {
             let text = text::write(&derivation.machine, grammar, layout);
-            Ok((read(Source::new("<derived>", &text)?, &NoFiles)?, text))
+            let loaded = read(Source::new("<derived>", &text)?, &NoFiles)?;
+            if !outline(&loaded).eq(outline(&derivation.machine)) {
+                return Err(loaded.place.error("the printed machine reads as another one"));
+            }
+            Ok((loaded, text))
         };
         let (loaded, text) =
             load(&derivation.grammar).or_else(|_| load(&calculus.grammar)).map_err(
@@ -114,6 +118,13 @@ pub fn print(calculus: &Definition, last: Stage, layout: Layout) -> Result<Print
     };
     let earlier = [Stage::Compressed, Stage::Refocused].into_iter().filter(|stage| *stage < last);
     earlier.fold(attempt(last), |result, stage| result.or_else(|_| attempt(stage)))
+}
+
+/// The forms on both sides of the start and of every transition.
+fn outline(machine: &Definition) -> impl Iterator<Item = Option<Form>> {
+    let rules = machine.starts.iter().chain(&machine.rules);
+    let sides = rules.flat_map(|rule| rule.left.iter().chain(&rule.right));
+    sides.flat_map(Pattern::subpatterns).map(Pattern::form)
 }
 
 /// A printed machine stands on its own.

@@ -4,7 +4,7 @@ use crate::rules::read::{is_role, looks_like_metavariable};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{
     Associativity, Form, Grammar, Item, Kind, Layout, Name, Notation, Notations, Part, Pattern,
-    Sort, pad, print,
+    Sort, pad, print, spelling::BRACKETS,
 };
 use unicode_width::UnicodeWidthStr;
 
@@ -141,13 +141,37 @@ impl Writer<'_> {
     fn productions(&mut self, productions: &[Pattern]) -> Vec<String> {
         let quoted = self.quoted();
         let write = |production: &Pattern| {
-            let text = print(&self.machine.tree_of(production), &quoted, Layout::FLAT).text;
+            let text =
+                print(&self.machine.tree_of(&self.grouped(production)), &quoted, Layout::FLAT).text;
             let is_new = production.form().is_some_and(|form| !self.declared.contains(&form));
             let attributes = if is_new { self.attributes(production) } else { String::new() };
             self.declared.extend(production.form().filter(|_| !attributes.is_empty()));
             text + &attributes
         };
         productions.iter().map(write).collect()
+    }
+
+    /// A production with parentheses around each compound part that no bracket sets off. Without
+    /// them, its tokens would be taken for those of the production.
+    fn grouped(&self, production: &Pattern) -> Pattern {
+        let notations = &self.machine.notations;
+        let Some(notation) = production.form().and_then(|form| notations.get(form)) else {
+            return production.clone();
+        };
+        let opens = |item: &Item| {
+            let openers = BRACKETS.iter().map(|(opener, _)| *opener).chain([","]);
+            item.token().is_some_and(|token| openers.into_iter().any(|opener| token.is(opener)))
+        };
+        let slots = (0..notation.items.len()).filter(|at| notation.items[*at].is_slot());
+        let child = |(at, child): (usize, &Pattern)| {
+            let own = child.form().and_then(|form| notations.get(form));
+            let is_set_off = child.children().is_empty()
+                || notation.items[..at].last().is_some_and(opens)
+                || own.is_some_and(|own| opens(&own.items[0]) && !own.ends_with_slot());
+            let child = self.grouped(child);
+            if is_set_off { child } else { Pattern::Node(Form::GROUP, vec![child]) }
+        };
+        Pattern::Node(notation.form, slots.zip(production.children()).map(child).collect())
     }
 
     /// The notations, with quotes around each token that the reader would take for a mistake.

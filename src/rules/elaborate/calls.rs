@@ -57,12 +57,18 @@ pub fn call_sort(
     let first = operands.first()?;
     match (form, first.sort().map(|sort| grammar.kind(sort)), operands) {
         (Form::LOOK_UP, Some(Kind::Map(_, image)), _) => Some(*image),
-        (Form::UPDATE, Some(Kind::Map(..)), _) => first.sort(),
-        (Form::UPDATE, None, [_, key, image]) if first.form() == Some(Form::EMPTY) => {
+        (Form::UPDATE, kind, [_, key, image])
+            if matches!(kind, Some(Kind::Map(..))) || first.form() == Some(Form::EMPTY) =>
+        {
             let types = types();
-            types.smallest(grammar.sorts().filter(|sort| {
-                matches!(grammar.kind(*sort), Kind::Map(keys, images) if types.fits_sort(key, *keys) && types.fits_sort(image, *images))
-            }))
+            let holds = |sort: &Sort| {
+                let Kind::Map(keys, images) = grammar.kind(*sort) else { return false };
+                [(first, sort), (key, keys), (image, images)]
+                    .iter()
+                    .all(|(p, s)| types.fits_sort(p, **s))
+            };
+            let own = first.sort();
+            own.filter(holds).or_else(|| types.smallest(grammar.sorts().filter(holds))).or(own)
         }
         (Form::SUBSTITUTION, _, [term, pairs @ ..]) => {
             substitution_sort(&types(), &definition.notations, term, pairs, estimate)

@@ -18,8 +18,12 @@ pub fn infer(calculus: &Definition) -> Option<Sort> {
             .filter(|rule| !types.meets(&rule.left[0], &any) || !types.fits(&rule.right[0], &any));
         frames.count() + rules.count()
     };
+    let mut sorts: Vec<Sort> = types.around(&[start, &values]).collect();
+    if sorts.is_empty() {
+        sorts.extend(types.around(&[&values]).filter(|sort| Some(*sort) != calculus.values));
+    }
     let candidates: Vec<(Sort, usize)> =
-        types.around(&[start, &values]).map(|sort| (sort, faults(sort))).collect();
+        sorts.into_iter().map(|sort| (sort, faults(sort))).collect();
     let fewest = candidates.iter().map(|(_, faults)| *faults).min()?;
     types.smallest(
         candidates.into_iter().filter(|(_, faults)| *faults == fewest).map(|(sort, _)| sort),

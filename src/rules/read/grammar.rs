@@ -311,7 +311,7 @@ impl<'a> Reader<'a> {
         Ok(production)
     }
 
-    /// `t ::= J`, or the names of rules.
+    /// `t ::= t t`, or the names of rules.
     pub(super) fn remove(&mut self, entry: Words<'a>) -> Result<()> {
         let Some(at) = entry.find("::=").next() else { return self.remove_rules(entry) };
         let (letter, productions) = entry.around(at);

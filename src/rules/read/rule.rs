@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
             let definition = &mut self.definition;
             let names = definition.rules.iter().chain(&definition.equations).map(|rule| &rule.name);
             if name.is_empty() || !names.clone().any(|known| known == name) {
-                let hint = "name an inherited rule, or a production as in `t ::= J`";
+                let hint = "name an inherited rule, or a production as in `t ::= t t`";
                 return Err(item
                     .error(format!("there is no rule `{name}` to remove"))
                     .suggest(name, names, hint));

@@ -194,8 +194,9 @@ impl Validator<'_> {
     fn calls(&self, rule: &Rule) -> Result<()> {
         let grammar = &self.definition.grammar;
         for call in rule.patterns().flat_map(Pattern::subpatterns) {
-            let Pattern::Call(form, _, arguments) = call else { continue };
+            let Pattern::Call(form, sort, arguments) = call else { continue };
             let first = arguments.first().and_then(Pattern::sort);
+            let first = if *form == Form::UPDATE { Some(*sort) } else { first };
             let sorts = match (
                 self.definition.function(*form),
                 *form,

@@ -22,12 +22,13 @@ impl Legible {
     pub fn apply(&mut self, trees: &mut [&mut Tree], notations: &Notations) {
         let mut illegible = Vec::new();
         for tree in trees.iter().flat_map(|tree| tree.distinct_subtrees()) {
-            let binders = notations.binders(tree.form(), tree.children().len());
-            let bound = binders.filter_map(|at| tree.children()[at].as_name()).map(Name::spelling);
-            illegible.extend(bound.filter(|name| notations.has_token(*name)));
             match tree.as_name().map(Name::spelling) {
-                Some(name) if self.renamed.contains_key(&name) || notations.has_token(name) => {}
-                Some(name) if name.is_written() && self.taken.insert(name) => {
+                Some(name) if self.renamed.contains_key(&name) => {}
+                Some(name)
+                    if name.is_written()
+                        && !notations.has_token(name)
+                        && self.taken.insert(name) =>
+                {
                     self.renamed.insert(name, name);
                 }
                 name => illegible.extend(name),

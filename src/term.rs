@@ -1,10 +1,10 @@
 //! The terms of λρ̂J, and the language that they are written in.
 
-use super::{
+use crate::shared::{Shared, deep};
+use crate::syntax::{
     Diagnostic, Form, Grammar, Kind, Language, Layout, Name, Notation, Pattern, Scope, Sort,
     Source, Sugar, Tree, Variable, View, print,
 };
-use crate::shared::{Shared, deep};
 use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -107,7 +107,7 @@ impl Language {
                 .collect(),
                 grammar: Grammar::new(vec![
                     (Name::new("n"), Kind::Integer),
-                    (Name::new("x"), Kind::Name(super::Namespace::COMMON)),
+                    (Name::new("x"), Kind::Name(crate::syntax::Namespace::COMMON)),
                     (Name::new("t"), Kind::Productions(terms)),
                 ]),
                 sort: Sort(2),
