@@ -5,7 +5,7 @@ use rhoj::syntax::*;
 
 /// Signs that add up to longer ones, or to a comment or an ASCII spelling; and some words.
 const TOKENS: &[&str] = &[
-    "~", "?", "-", "<", ">", "|", "=", "!", ":", "/", "*", ".", "'", "≤", "→", "·", "∘", "•", "≡",
+    "~", "?", "-", "<", ">", "|", "=", "!", ":", "/", "*", ".", "′", "≤", "→", "·", "∘", "•", "≡",
     "…", "λ̄", "neg", "u", "δ", "to′",
 ];
 const BRACKETS: &[(&str, &str)] = &[("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⟦", "⟧")];
@@ -82,6 +82,15 @@ fn random_tree(random: &mut Rng, notations: &[Notation], depth: u32) -> Tree {
     Tree::node(notation.form, children)
 }
 
+/// The tree with a number for each different name, since ASCII may respell one.
+fn numbered(tree: &Tree) -> Tree {
+    let names: Vec<Name> = tree.subtrees().filter_map(Tree::as_name).collect();
+    tree.map_leaves(&mut Default::default(), &mut |leaf| {
+        let first = names.iter().position(|name| leaf.as_name() == Some(*name))?;
+        Some(Tree::location(first as u64))
+    })
+}
+
 #[test]
 fn random_programs_under_random_notations() {
     let tables = std::env::var("RHOJ_TABLES").map_or(600, |count| count.parse().unwrap());
@@ -96,7 +105,8 @@ fn random_programs_under_random_notations() {
             let back = read(&text, &notations).map_err(|error| error.render(false));
             let table = list.iter().map(|n| format!("{n} {{{:?} {}}}", n.associativity, n.level));
             assert!(
-                back.as_ref() == Ok(&tree) && (text.is_ascii() || !layout.ascii),
+                back.as_ref().map(numbered) == Ok(numbered(&tree))
+                    && (text.is_ascii() || !layout.ascii),
                 "seed {seed}: {text}\n{:?}\n{tree:?}\n{back:?}",
                 table.collect::<Vec<_>>()
             );

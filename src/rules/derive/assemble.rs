@@ -71,7 +71,8 @@ impl Draft<'_> {
                 name.push('_');
             }
             let slots = vec!["<c>"; shape.components.len()].join(", ");
-            let notation = Notation::sketch(&format!("{name}({slots})"));
+            let mut notation = Notation::sketch(&format!("{name} ({slots})"));
+            notation.items[1].spaced = false;
             let (form, names) = (notation.form, self.calculus.readable(shape.components.iter()));
             machine.notations.insert(notation);
             let components = Pattern::substitute_all(&shape.components, &names);

@@ -7,6 +7,10 @@ use crate::rules::Relation;
 use crate::shared::deep;
 use crate::syntax::{Form, Name, Origin, Pattern, Tree};
 
+/// A run shares its frames after about this many steps, and remembers this many.
+const LONG_RUN: u64 = 10_000;
+const RECENT_FRAMES: usize = 251;
+
 pub struct Executor<'a> {
     pub code: &'a Code,
     /// The registers of the state, and above them those of each call in progress.
@@ -21,8 +25,8 @@ pub struct Executor<'a> {
     pub spender: Spender,
     /// The position of the rule that was last tried.
     pub rule: usize,
-    /// The last frame that was built of each of a few kinds.
-    recent_frames: [Tree; 4],
+    /// Some frames that were built of late, by a hash of their parts.
+    recent_frames: Vec<Tree>,
 }
 
 impl<'a> Executor<'a> {
@@ -300,9 +304,17 @@ impl<'a> Executor<'a> {
     /// A deep recursion pushes one frame again and again. Sharing it halves the size of the context.
     #[inline]
     fn share_frame(&mut self, node: Tree) -> Tree {
-        let Some(hole) = node.hole() else { return node };
-        let kinds = self.recent_frames.len();
-        let recent = &mut self.recent_frames[(node.form().index() + hole) % kinds];
+        if self.allowance < limits::CALLS + LONG_RUN * limits::CALLS_PER_NODE
+            || node.hole().is_none()
+        {
+            return node;
+        }
+        let hash = node
+            .children()
+            .iter()
+            .fold(0, |hash: u64, part| hash.wrapping_mul(3).wrapping_add(part.key().1));
+        self.recent_frames.resize(RECENT_FRAMES, Tree::HOLE);
+        let recent = &mut self.recent_frames[hash as usize % RECENT_FRAMES];
         if recent.form() != node.form()
             || !recent.children().iter().map(Tree::key).eq(node.children().iter().map(Tree::key))
         {

@@ -87,6 +87,11 @@ impl Validator<'_> {
             return Ok(());
         }
         let (mut part, mut wanted) = (pattern, definition.grammar.variable(sort));
+        if let Pattern::Call(Form::SUBSTITUTION, _, operands) = part
+            && !self.types.fits(&operands[0], &wanted)
+        {
+            part = &operands[0];
+        }
         // Where only one production has the form, the fault is in one of its parts.
         loop {
             let options = wanted.sort().map_or(std::slice::from_ref(&wanted), |sort| {
