@@ -1,27 +1,25 @@
-//! One program on two engines, compared as strongly as the two allow.
+//! One program on two engines.
 
-use super::{Observation, Tally};
-use crate::engine::{About, Converter, Engine, Evaluation, Outcome, Snapshot, Stepper};
-use crate::limits;
-use crate::rules::Translation;
-use crate::syntax::{Diagnostic, Language, Tree};
+use super::{Comparison, Observation, Pair};
+use crate::engine::{Converter, Engine, Evaluation, Outcome, Snapshot, evaluate};
+use crate::rules::Fault;
+use crate::syntax::{Form, Name, Tree, Unknown};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    /// After each contraction: the same rule, the same focus and the same contexts.
-    LockStep,
-    /// At the end: the same value or stuck redex, after the same number of steps.
-    Results,
-    /// At the end: the same data, or a function on both sides, or stuck on both.
-    Observations,
-}
+/// A side that alone does not finish gets this many times the fuel.
+pub const PATIENCE: u64 = 100;
+
+/// For each side, the uses of each of its rules.
+pub type Fired = [Vec<u64>; 2];
 
 /// Where one side stands.
 #[derive(Clone, Debug)]
 pub enum Side {
-    /// It contracts this decomposition, by the rule at this position of [`About::rules`].
-    Contracts(usize, Snapshot),
+    /// It contracts by the rule at this position of its [`About`](crate::engine::About), and may
+    /// show the decomposition.
+    Contracts(usize, Option<Snapshot>),
     Ends(Evaluation),
+    /// Its state after the first of these steps comes again after the second.
+    Loops(u64, u64),
 }
 
 #[derive(Clone, Debug)]
@@ -31,160 +29,175 @@ pub struct Difference {
     pub sides: [Side; 2],
 }
 
-pub struct Pair<'a> {
-    pub engines: [&'a dyn Engine; 2],
-    pub via: Option<&'a Translation>,
-    pub fuel: u64,
-    pub comparison: Comparison,
-    /// The programs that both sides accept.
-    pub language: Language,
-    /// For each rule of the first engine, the rule of the second that has its name.
-    twins: Vec<Option<usize>>,
+impl Difference {
+    /// The mistakes in rule files that the sides ended with.
+    pub fn faults(&self) -> impl Iterator<Item = &Fault> {
+        self.sides.iter().filter_map(|side| match side {
+            Side::Ends(Evaluation { outcome: Outcome::Fault(fault), .. }) => Some(fault),
+            _ => None,
+        })
+    }
+
+    /// The function or equation that does not end, if a side met one.
+    pub fn endless(&self) -> Option<&Fault> {
+        self.faults().find(|fault| matches!(fault, Fault::Endless(_)))
+    }
 }
 
-impl<'a> Pair<'a> {
-    pub fn new(engines: [&'a dyn Engine; 2], via: Option<&'a Translation>, fuel: u64) -> Self {
-        let [left, right] = engines.map(Engine::about);
-        let comparison = if via.is_some() || left.family.is_none() || left.family != right.family {
-            Comparison::Observations
-        } else if left.rules.is_empty() || right.rules.is_empty() {
-            Comparison::Results
-        } else {
-            Comparison::LockStep
-        };
-        let language = match via {
-            Some(via) => via.source.shared_with(&left.language),
-            None => left.language.shared_with(&right.language),
-        };
-        let twin = |name: &str| right.rules.iter().position(|rule| rule.name == name);
-        let twins = left.rules.iter().map(|rule| twin(&rule.name)).collect();
-        Self { engines, via, fuel, comparison, language, twins }
+/// Why a comparison did not pass.
+pub enum Halt {
+    Differs(Box<Difference>),
+    Needs(Unknown),
+}
+
+impl Halt {
+    fn at_the_end(sides: [Side; 2]) -> Self {
+        Self::Differs(Box::new(Difference { step: None, sides }))
     }
 
-    pub fn abouts(&self) -> [&'a About; 2] {
-        self.engines.map(Engine::about)
+    /// Passes an end on, unless it waits for an unknown.
+    pub(super) fn unless_needed(end: Evaluation) -> Result<Evaluation, Self> {
+        if let Outcome::Needs(unknown) = end.outcome { Err(Self::Needs(unknown)) } else { Ok(end) }
     }
+}
 
-    /// Runs a program on both sides, and counts it.
-    pub fn compare(
-        &self,
-        program: &Tree,
-        tally: &mut Tally,
-    ) -> Result<[Evaluation; 2], Box<Difference>> {
-        tally.programs += 1;
+impl Pair<'_> {
+    /// Runs a program on both sides.
+    pub fn compare(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
         let steppers = || self.engines[0].stepper(program).zip(self.engines[1].stepper(program));
-        let ends = match (self.comparison == Comparison::LockStep).then(steppers).flatten() {
-            Some(steppers) => self.lock_step(steppers.into(), tally)?,
-            None => self.to_the_end(program, tally)?,
-        };
-        tally.count(&ends);
-        for end in &ends {
-            if let (Outcome::Limit(error), None) = (&end.outcome, &tally.first_limit) {
-                tally.first_limit = Some((self.language.show(program), error.clone()));
-            }
+        if let Some(steppers) = (self.comparison == Comparison::LockStep).then(steppers).flatten() {
+            return self.lock_step(steppers.into(), fired);
         }
+        let ends = self.to_the_end(program, fired)?;
+        if !self.end_alike(&ends, self.comparison) {
+            return Err(Halt::at_the_end(ends.map(Side::Ends)));
+        }
+        self.try_stronger(program, &ends);
         Ok(ends)
     }
 
-    fn lock_step(
-        &self,
-        mut steppers: [Box<dyn Stepper + '_>; 2],
-        tally: &mut Tally,
-    ) -> Result<[Evaluation; 2], Box<Difference>> {
-        let (converter, abouts) = (&mut Converter::default(), self.abouts());
-        let (mut steps, mut last) = (0, None);
-        loop {
-            let left = contraction(&mut *steppers[0], abouts[0], steps, &mut tally.fired[0]);
-            let right = contraction(&mut *steppers[1], abouts[1], steps, &mut tally.fired[1]);
-            let step = match (left, right) {
-                (Side::Contracts(rule, here), Side::Contracts(twin, there))
-                    if here.equals(&there, converter) =>
-                {
-                    if steps == self.fuel {
-                        // This contraction only shows that the fuel is not enough.
-                        tally.fired[0][rule] -= 1;
-                        tally.fired[1][twin] -= 1;
-                        return Ok([0, 1].map(|_| Evaluation { outcome: Outcome::Fuel, steps }));
-                    }
-                    (steps, last) = (steps + 1, Some(rule));
-                    converter.trim();
-                    if self.twins[rule] == Some(twin) {
-                        continue;
-                    }
-                    [Side::Contracts(rule, here), Side::Contracts(twin, there)]
-                }
-                (Side::Ends(left), Side::Ends(right)) if self.end_alike(&left, &right) => {
-                    return Ok([left, right]);
-                }
-                (Side::Ends(end), Side::Contracts(..)) | (Side::Contracts(..), Side::Ends(end))
-                    if matches!(end.outcome, Outcome::Limit(_)) =>
-                {
-                    return Ok([end.clone(), end]);
-                }
-                sides => sides.into(),
-            };
-            return Err(Box::new(Difference { step: Some((steps, last)), sides: step }));
+    /// How the sides differ on a program without unknowns, if they do.
+    pub fn difference(&self, program: &Tree) -> Option<Difference> {
+        match self.compare(program, &mut self.unfired()) {
+            Err(Halt::Differs(difference)) => Some(*difference),
+            _ => None,
         }
     }
 
-    fn to_the_end(
-        &self,
-        program: &Tree,
-        tally: &mut Tally,
-    ) -> Result<[Evaluation; 2], Box<Difference>> {
+    pub fn unfired(&self) -> Fired {
+        self.abouts().map(|about| vec![0; about.rules.len()])
+    }
+
+    /// Applies a program that gives a function to a few arguments, and so on `depth` times. It gives
+    /// an application on which the sides differ.
+    pub(super) fn probe(&self, program: &Tree, ends: &[Evaluation; 2], depth: u8) -> Option<Tree> {
+        let gives_function = self.observers[0].of(&ends[0].outcome) == Some(Observation::Function);
+        if depth == 0 || !gives_function || self.is_family {
+            return None;
+        }
+        let x = Tree::name(Name::new("x"));
+        let identity = Tree::node(Form::LAMBDA, [x.clone(), x]);
+        let names = self.language.predefined.iter().take(1).map(|name| Tree::name(*name));
+        let arguments = [Tree::integer(0), Tree::integer(5), identity].into_iter().chain(names);
+        let calls = arguments.map(|argument| Tree::node(Form::APPLY, [program.clone(), argument]));
+        calls.filter(|call| self.language.accepts(call)).find_map(|call| {
+            match self.compare(&call, &mut self.unfired()) {
+                Ok(ends) => self.probe(&call, &ends, depth - 1),
+                Err(_) => Some(call),
+            }
+        })
+    }
+
+    fn to_the_end(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
         let mut run = |side: usize, program: &Tree| {
-            evaluate_counting(self.engines[side], program, self.fuel, &mut tally.fired[side])
+            Halt::unless_needed(evaluate_counting(self.engines[side], program, self.fuel, &mut fired[side]))
         };
-        let left = run(0, program);
-        let right = match self.via.map(|via| via.apply(program)) {
-            None => run(1, program),
-            Some(Ok(translated)) => run(1, &translated),
-            Some(Err(end)) => Evaluation { outcome: end.into(), steps: 0 },
+        let left = run(0, program)?;
+        let translated = match self.via.map(|via| via.apply(program)) {
+            Some(Err(end)) => return Ok([left, Evaluation { outcome: end.into(), steps: 0 }]),
+            Some(Ok(translated)) => translated,
+            None => program.clone(),
         };
-        if self.end_alike(&left, &right) {
-            return Ok([left, right]);
+        let mut ends = [left, run(1, &translated)?];
+        let Some(slow) = Evaluation::one_sided(&ends) else { return Ok(ends) };
+        let (engine, program) = (self.engines[slow], [program, &translated][slow]);
+        if matches!(ends[1 - slow].outcome, Outcome::Value(_))
+            && let Some(repetition) = repetition(engine, program, self.fuel.saturating_mul(2))
+        {
+            let mut sides = ends.map(Side::Ends);
+            sides[slow] = repetition;
+            return Err(Halt::at_the_end(sides));
         }
-        Err(Box::new(Difference { step: None, sides: [left, right].map(Side::Ends) }))
+        ends[slow] = Halt::unless_needed(evaluate(engine, program, self.fuel.saturating_mul(PATIENCE)))?;
+        Ok(ends)
     }
 
-    /// Whether nothing tells two ends apart. Fuel and limits never do.
-    fn end_alike(&self, left: &Evaluation, right: &Evaluation) -> bool {
-        let converter = &mut Converter::default();
-        let [about, other] = self.abouts();
+    /// Gives up each level above the demanded one that this program fails.
+    fn try_stronger(&self, program: &Tree, ends: &[Evaluation; 2]) {
+        if self.held() > self.comparison && !self.end_alike(ends, Comparison::Results) {
+            self.weaken(self.comparison);
+        }
+        if self.held() == Comparison::LockStep && ends.iter().all(Evaluation::is_finished) {
+            let [left, right] = self.engines.map(|engine| engine.tuned_stepper(program));
+            let holds = |steppers: (_, _)| self.lock_step(steppers.into(), &mut self.unfired()).is_ok();
+            if !left.zip(right).is_some_and(holds) {
+                self.weaken(Comparison::Results);
+            }
+        }
+    }
+
+    /// Whether nothing tells two ends apart at a level. Fuel and limits never do.
+    pub(super) fn end_alike(&self, [left, right]: &[Evaluation; 2], level: Comparison) -> bool {
+        use Fault::Uncovered;
+        let observed = || {
+            let [here, there] = [(0, left), (1, right)].map(|(side, end)| self.observers[side].with_state(&end.outcome, &self.state[side]));
+            here == there
+        };
         // A machine file counts transitions, and the others count contractions.
         let counts_alike = || {
-            [about, other]
-                .iter()
-                .flat_map(|about| &about.rules)
-                .all(|rule| rule.is_counted == rule.contracts)
+            let mut rules = self.abouts().into_iter().flat_map(|about| &about.rules);
+            rules.all(|rule| rule.is_counted == rule.contracts)
         };
-        match (&left.outcome, &right.outcome, self.comparison) {
-            (Outcome::Fault(_), ..) | (_, Outcome::Fault(_), _) => false,
-            (Outcome::Fuel | Outcome::Limit(_), ..) | (_, Outcome::Fuel | Outcome::Limit(_), _) => {
-                true
+        let converter = &mut Converter::default();
+        match (&left.outcome, &right.outcome) {
+            (Outcome::Fault(Uncovered(_)), Outcome::Fault(Uncovered(_))) => true,
+            (Outcome::Fault(_), _) | (_, Outcome::Fault(_)) => false,
+            _ if !left.is_finished() || !right.is_finished() => true,
+            (here, there) if self.is_family && level > Comparison::Observations => {
+                (left.steps == right.steps || !counts_alike())
+                    && match (here, there) {
+                        (Outcome::Stuck(here), Outcome::Stuck(there)) if level == Comparison::Results => {
+                            here.focus(converter) == there.focus(converter)
+                        }
+                        (Outcome::Value(here), Outcome::Value(there))
+                        | (Outcome::Stuck(here), Outcome::Stuck(there)) => here.equals(there, converter),
+                        _ => false,
+                    }
             }
-            (here, there, Comparison::Observations) => {
-                Observation::of(here, about) == Observation::of(there, other)
+            (Outcome::Value(here), Outcome::Value(there)) if self.observes_whole || level > Comparison::Observations => {
+                let has_state = !self.state[0].is_empty();
+                self.are_equal([here, there]) && (!has_state || observed())
             }
-            _ if left.steps != right.steps && counts_alike() => false,
-            (Outcome::Stuck(here), Outcome::Stuck(there), Comparison::Results) => {
-                here.focus(converter) == there.focus(converter)
-            }
-            (Outcome::Value(here), Outcome::Value(there), _)
-            | (Outcome::Stuck(here), Outcome::Stuck(there), _) => here.equals(there, converter),
-            _ => false,
+            _ => observed(),
         }
     }
+}
 
-    /// Fails if the two sides have no program in common.
-    pub fn ensure_programs(&self, count: u64) -> Result<(), Diagnostic> {
-        let [left, right] = self.abouts().map(|about| &about.name);
-        if count > 0 {
-            Ok(())
-        } else {
-            Err(Diagnostic::new(format!("{left} and {right} have no program in common")))
+/// Looks for a state that comes twice within some steps, by Brent's method.
+fn repetition(engine: &dyn Engine, program: &Tree, steps: u64) -> Option<Side> {
+    let (mut stepper, converter) = (engine.refocused(program)?, &mut Converter::default());
+    let mut marked = (0, stepper.state(converter));
+    for step in 1..=steps {
+        stepper.step().ok()?;
+        let state = stepper.state(converter);
+        if state == marked.1 {
+            return Some(Side::Loops(marked.0, step));
+        }
+        if step.is_power_of_two() {
+            marked = (step, state);
         }
     }
+    None
 }
 
 /// Runs one side to its end. The step that shows that the fuel is not enough stays out of `fired`.
@@ -206,23 +219,3 @@ fn evaluate_counting(
     Evaluation::within(fuel, outcome, run.steps())
 }
 
-/// Takes one side to its next contraction, or to its end.
-fn contraction(stepper: &mut dyn Stepper, about: &About, steps: u64, fired: &mut [u64]) -> Side {
-    for _ in 0..limits::SEARCH {
-        match stepper.step() {
-            Ok(rule) => {
-                fired[rule] += 1;
-                if let Some(at) =
-                    about.rules[rule].contracts.then(|| stepper.contracted()).flatten()
-                {
-                    return Side::Contracts(rule, at);
-                }
-            }
-            Err(outcome) => return Side::Ends(Evaluation { outcome, steps }),
-        }
-    }
-    let limit = limits::counted(limits::SEARCH, "transition");
-    let outcome =
-        Outcome::Limit(Diagnostic::new(format!("no redex was found within the limit of {limit}")));
-    Side::Ends(Evaluation { outcome, steps })
-}

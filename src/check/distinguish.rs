@@ -1,6 +1,6 @@
 //! Two terms in every small context, until one gives them different results.
 
-use super::{Observation, Programs, Summary, first};
+use super::{Observation, Observer, Programs, Summary, first};
 use crate::engine::{Engine, Outcome, evaluate};
 use crate::syntax::{Form, Frozen, Result, Tree};
 
@@ -72,6 +72,7 @@ pub struct Search<'a> {
     pub fuel: u64,
     /// The literals that contexts use.
     pub literals: Vec<i64>,
+    observer: Observer<'a>,
     terms: [Frozen; 2],
     contexts: Programs,
     size: Option<usize>,
@@ -90,7 +91,7 @@ impl<'a> Search<'a> {
         let sorts = language.grammar.sorts();
         let hole = sorts.filter(|sort| left.contains(*sort) && right.contains(*sort)).collect();
         let literals = literals(&terms);
-        let contexts = Programs::contexts(language, size.unwrap_or(LARGEST), hole, &literals);
+        let contexts = Programs::over(language, size.unwrap_or(LARGEST), &literals, Some(hole));
         if size.is_some() {
             contexts.total()?;
         }
@@ -98,7 +99,8 @@ impl<'a> Search<'a> {
             engine,
             fuel,
             literals,
-            terms: terms.each_ref().map(Frozen::new),
+            observer: Observer::new(engine, None),
+terms: terms.each_ref().map(Frozen::new),
             contexts,
             size,
         })
@@ -153,13 +155,13 @@ impl<'a> Search<'a> {
         tried.contexts += 1;
         for (end, program) in ends.iter().zip(&programs) {
             tried.steps += end.steps;
-            if let Outcome::Fault(fault) = &end.outcome {
+            if let Outcome::Fault(fault) = &end.outcome && !matches!(fault, crate::rules::Fault::Endless(_)) {
                 let program = about.language.show(program);
                 return Err(fault.error().clone().note(format!("while running {program}")));
             }
         }
         let is_out_of_fuel = ends.iter().any(|end| matches!(end.outcome, Outcome::Fuel));
-        match ends.each_ref().map(|end| Observation::of(&end.outcome, about)) {
+        match ends.each_ref().map(|end| self.observer.of(&end.outcome)) {
             [Some(left), Some(right)] if left != right => {
                 return Ok(Some(Distinction { context, programs, results: [left, right] }));
             }

@@ -1,203 +1,194 @@
 //! Every closed program or context of a language, smallest first, once up to renaming.
 //!
-//! The grammar is counted once. After that any program is built from its rank alone, so threads and
-//! shards need no shared state and never build each other's programs.
+//! The grammar is counted once, slot by slot. After that any program is built from its rank alone,
+//! so threads and shards need no shared state.
 
 use crate::syntax::{
-    Diagnostic, Form, Kind, Language, Name, Pattern, Result, Sort, Sorts, Tree, Variable,
+    Diagnostic, Form, Kind, Language, Name, Namespace, Pattern, Result, Sort, Sorts, Tree,
 };
-use fastrand::Rng;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// No larger size is counted. Every useful grammar passes 2⁶⁴ programs long before.
 const LARGEST: usize = 64;
 
-/// A set of trees. Numbers refer to other shapes.
-enum Shape {
-    /// One tree of one node.
-    Leaf(Pattern),
-    /// The literals.
-    Integer,
-    /// The predefined and bound variables.
-    Variable,
-    Choice(Vec<usize>),
-    /// A form, its number of binders and its [`Shape::Children`].
-    Node(Form, usize, usize),
-    /// A child, the binders over it and the further children.
-    Children(Child, usize),
-    /// The end of the children.
-    End,
+/// The bound names around a place, outermost first.
+pub(super) type Scope = Vec<(Namespace, Name)>;
+
+/// A place in a program: its sort, the namespace of each binder around it, and whether the hole of
+/// a context lies in it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Place {
+    sort: Sort,
+    binders: Vec<u8>,
+    has_hole: bool,
 }
 
-enum Child {
-    /// The name of this binder of the node.
-    Binder(usize),
-    Term(usize, Vec<usize>),
+/// What can stand at a place.
+pub(super) struct Slot {
+    pub sort: Sort,
+    pub choices: Vec<Choice>,
+    /// How many trees it has of each size. Counts stop at the largest `u64`.
+    pub counts: Vec<u64>,
+}
+
+/// A production or a leaf.
+pub(super) struct Choice {
+    top: Piece,
+    pub nodes: usize,
+    /// The slots of its parts.
+    pub parts: Vec<usize>,
+    /// For the parts from each position on, the ways to fill them with each number of nodes.
+    tails: Vec<Vec<u64>>,
+}
+
+#[derive(Clone)]
+enum Piece {
+    Leaf(Pattern),
+    /// A bound name of a namespace, counted from the outermost.
+    Bound(Namespace, usize),
+    Binder(Namespace),
+    /// The part at this position of [`Choice::parts`].
+    Part(usize),
+    /// Each child has the positions of the binders over it.
+    Node(Form, Vec<(Piece, SmallVec<[usize; 2]>)>),
 }
 
 pub struct Programs {
-    /// The sorts come first, under their own numbers, and then their contexts.
-    shapes: Vec<Shape>,
-    root: usize,
-    literals: Vec<i64>,
-    predefined: Vec<Name>,
+    /// That of whole programs comes first.
+    pub(super) slots: Vec<Slot>,
     /// Names for binders, in order of preference.
     names: Vec<Name>,
     largest: usize,
-    scopes: usize,
-    /// By shape, size and number of variables in scope. Counts stop at the largest `u64`.
-    counts: Vec<u64>,
+}
+
+/// Finds the slots that a program of bounded size can have.
+struct Survey<'a> {
+    language: &'a Language,
+    literals: &'a [i64],
+    hole: Sorts,
+    /// Each place, with the fewest levels above it.
+    places: Vec<(Place, usize)>,
+    numbers: FxHashMap<Place, usize>,
+}
+
+impl Survey<'_> {
+    fn slot(&mut self, place: Place, depth: usize) -> usize {
+        *self.numbers.entry(place.clone()).or_insert_with(|| {
+            self.places.push((place, depth));
+            self.places.len() - 1
+        })
+    }
+
+    fn choices(&mut self, place: &Place, depth: usize) -> Vec<Choice> {
+        let (language, mut all) = (self.language, Vec::new());
+        let leaf = |top| Choice { top, nodes: 1, parts: Vec::new(), tails: Vec::new() };
+        if place.has_hole && self.hole.contains(place.sort) {
+            all.push(leaf(Piece::Leaf(Pattern::constant(Form::HOLE))));
+        }
+        for production in language.grammar.alternatives(place.sort) {
+            match production.sort().map(|sort| language.grammar.kind(sort)) {
+                None => {
+                    let parts = language.notations.occurrences(production).len();
+                    let holes: Vec<_> = if place.has_hole { (0..parts).map(Some).collect() } else { vec![None] };
+                    for hole in holes {
+                        let mut choice = Choice { nodes: 0, ..leaf(Piece::Part(0)) };
+                        choice.top = self.piece(production, (&place.binders, depth, hole), &mut choice);
+                        all.push(choice);
+                    }
+                }
+                Some(Kind::Integer) if !place.has_hole => {
+                    all.extend(self.literals.iter().map(|n| leaf(Piece::Leaf(Pattern::Integer(*n)))));
+                }
+                Some(Kind::Name(space)) if !place.has_hole => {
+                    let given = language.given_names(*space).into_iter().map(Pattern::Name);
+                    let bound = place.binders.iter().filter(|other| **other == space.0).count();
+                    let bound = (0..bound).map(|at| Piece::Bound(*space, at));
+                    all.extend(given.map(Piece::Leaf).chain(bound).map(leaf));
+                }
+                Some(_) => {}
+            }
+        }
+        all
+    }
+
+    /// `hole` is the position of the part that holds the hole.
+    fn piece(
+        &mut self,
+        pattern: &Pattern,
+        (binders, depth, hole): (&[u8], usize, Option<usize>),
+        choice: &mut Choice,
+    ) -> Piece {
+        let Language { grammar, notations, .. } = self.language;
+        if let Some(sort) = pattern.sort() {
+            let at = choice.parts.len();
+            let mut place = Place { sort, binders: binders.to_vec(), has_hole: hole == Some(at) };
+            place.binders.sort_unstable();
+            choice.parts.push(self.slot(place, depth + 1));
+            return Piece::Part(at);
+        }
+        choice.nodes += 1;
+        let Pattern::Node(form, children) = pattern else { return Piece::Leaf(pattern.clone()) };
+        let space = |binder| grammar.namespace_of(binder).unwrap_or(Namespace::COMMON);
+        let mut pieces: Vec<_> =
+            children.iter().map(|child| (Piece::Binder(space(child)), SmallVec::new())).collect();
+        for scoped in notations.scoped(*form, children) {
+            let inner: Vec<u8> = binders.iter().copied().chain(scoped.binders().map(|x| space(x).0)).collect();
+            pieces[scoped.position] = (self.piece(scoped.part, (&inner, depth, hole), choice), scoped.over);
+        }
+        Piece::Node(*form, pieces)
+    }
 }
 
 impl Programs {
-    /// The programs of at most `largest` nodes.
+    /// The programs of at most `largest` nodes, whose only literal is 0.
     pub fn new(language: &Language, largest: usize) -> Self {
-        Self::uncounted(language, largest, &[0]).counted()
+        Self::over(language, largest, &[0], None)
     }
 
-    /// The programs with exactly one `□`, which is one node and stands for a member of one of the
-    /// sorts `hole`. Like all programs here, they bind no predefined name.
-    pub fn contexts(language: &Language, largest: usize, hole: Sorts, literals: &[i64]) -> Self {
-        let mut contexts = Self::uncounted(language, largest, literals);
-        for sort in language.grammar.reachable(language.sort) {
-            let empty = hole.contains(sort).then(|| Pattern::constant(Form::HOLE));
-            let productions = language.grammar.alternatives(sort);
-            // A hole in place of a whole production would be the empty context again.
-            let nodes = productions.iter().filter(|production| production.form().is_some());
-            let patterns =
-                empty.into_iter().chain(nodes.flat_map(|node| with_hole(language, node)));
-            let choices = patterns.map(|pattern| contexts.shape(language, &pattern)).collect();
-            contexts.shapes[usize::from(context_sort(language, sort).0)] = Shape::Choice(choices);
+    /// With a `hole`, the programs with exactly one `□`, which is one node and stands for a member
+    /// of one of those sorts. No program binds a predefined name.
+    pub fn over(language: &Language, largest: usize, literals: &[i64], hole: Option<Sorts>) -> Self {
+        let largest = largest.min(LARGEST);
+        let (places, numbers) = Default::default();
+        let mut survey = Survey { language, literals, hole: hole.unwrap_or_default(), places, numbers };
+        survey.slot(Place { sort: language.sort, binders: Vec::new(), has_hole: hole.is_some() }, 0);
+        let mut slots = Vec::new();
+        while let Some((place, depth)) = survey.places.get(slots.len()).cloned() {
+            let choices = if depth < largest { survey.choices(&place, depth) } else { Vec::new() };
+            slots.push(Slot { sort: place.sort, choices, counts: vec![0] });
         }
-        Self { root: context_sort(language, language.sort).0.into(), ..contexts }.counted()
-    }
-
-    fn uncounted(language: &Language, largest: usize, literals: &[i64]) -> Self {
-        let grammar = &language.grammar;
         let letters = ["x", "y", "z", "f", "g", "h"].map(Name::new);
         let names = (0..200).flat_map(|index| letters.map(|letter| letter.numbered(index)));
-        let mut programs = Self {
-            shapes: grammar
-                .sorts()
-                .chain(grammar.sorts())
-                .map(|_| Shape::Choice(Vec::new()))
-                .collect(),
-            root: language.sort.0.into(),
-            literals: literals.to_vec(),
-            predefined: language.predefined.clone(),
-            names: names
-                .filter(|x| language.allows_name(*x) && !language.predefined.contains(x))
-                .collect(),
-            largest: largest.min(LARGEST),
-            scopes: 0,
-            counts: Vec::new(),
-        };
-        for sort in grammar.reachable(language.sort) {
-            programs.shapes[usize::from(sort.0)] = match grammar.kind(sort) {
-                Kind::Integer => Shape::Integer,
-                Kind::Name(_) => Shape::Variable,
-                Kind::Productions(_) => Shape::Choice(
-                    grammar
-                        .alternatives(sort)
-                        .iter()
-                        .map(|p| programs.shape(language, p))
-                        .collect(),
-                ),
-                _ => continue,
-            };
-        }
-        let binders = programs
-            .shapes
-            .iter()
-            .map(|shape| if let Shape::Node(_, binders, _) = shape { *binders } else { 0 });
-        programs.scopes =
-            binders.max().unwrap_or_default().min(8) * programs.largest + Self::OUTER + 1;
+        let names = names.filter(|x| language.allows_name(*x) && !language.predefined.contains(x));
+        let mut programs = Self { slots, names: names.collect(), largest };
+        (1..=largest).for_each(|size| programs.count(size));
         programs
     }
 
-    /// How many outer variables [`Self::sample`] can use.
-    pub const OUTER: usize = 3;
-
-    fn add(&mut self, shape: Shape) -> usize {
-        self.shapes.push(shape);
-        self.shapes.len() - 1
-    }
-
-    fn shape(&mut self, language: &Language, pattern: &Pattern) -> usize {
-        let (form, children) = match pattern {
-            Pattern::Variable(variable) => return variable.sort.0.into(),
-            Pattern::Node(form, children) if !children.is_empty() => (*form, children),
-            leaf => return self.add(Shape::Leaf(leaf.clone())),
-        };
-        let binders: Vec<usize> = language.notations.binders(form, children.len()).collect();
-        let number = |at: usize| binders.iter().position(|binder| *binder == at);
-        let mut rest = self.add(Shape::End);
-        for (at, child) in children.iter().enumerate().rev() {
-            let over = language
-                .notations
-                .scoped(form, children)
-                .filter(|part| part.position == at)
-                .flat_map(|part| part.over)
-                .filter_map(number)
-                .collect();
-            let child = number(at)
-                .map_or_else(|| Child::Term(self.shape(language, child), over), Child::Binder);
-            rest = self.add(Shape::Children(child, rest));
-        }
-        self.add(Shape::Node(form, binders.len(), rest))
-    }
-
-    fn count(&self, shape: usize, size: usize, scope: usize) -> u64 {
-        let at = (size * self.shapes.len() + shape) * self.scopes + scope;
-        if scope < self.scopes { self.counts.get(at).copied().unwrap_or_default() } else { 0 }
-    }
-
-    /// Fills the table, size by size. Within a size, a shape needs only those of an earlier pass.
-    fn counted(mut self) -> Self {
-        let pass = |shape: &Shape| match shape {
-            Shape::Choice(_) => 1,
-            Shape::Children(..) => 2,
-            _ => 0,
-        };
-        let mut order: Vec<usize> = (0..self.shapes.len()).collect();
-        order.sort_by_key(|shape| pass(&self.shapes[*shape]));
-        self.counts = vec![0; (self.largest + 1) * self.shapes.len() * self.scopes];
-        for size in 0..=self.largest {
-            for (&shape, scope) in
-                order.iter().flat_map(|shape| (0..self.scopes).map(move |scope| (shape, scope)))
-            {
-                let sum =
-                    |counts: &mut dyn Iterator<Item = u64>| counts.fold(0, u64::saturating_add);
-                self.counts[(size * self.shapes.len() + shape) * self.scopes + scope] =
-                    match &self.shapes[shape] {
-                        Shape::End => u64::from(size == 0),
-                        Shape::Leaf(_) => u64::from(size == 1),
-                        Shape::Integer if size == 1 => self.literals.len() as u64,
-                        Shape::Variable if size == 1 => (self.predefined.len() + scope) as u64,
-                        Shape::Node(_, _, children) if size > 0 => {
-                            self.count(*children, size - 1, scope)
-                        }
-                        Shape::Integer | Shape::Variable | Shape::Node(..) => 0,
-                        Shape::Choice(choices) => {
-                            sum(&mut choices.iter().map(|one| self.count(*one, size, scope)))
-                        }
-                        Shape::Children(Child::Binder(_), rest) => self.count(*rest, size, scope),
-                        Shape::Children(Child::Term(first, over), rest) => sum(&mut (1..=size)
-                            .map(|part| {
-                                self.count(*first, part, scope + over.len())
-                                    .saturating_mul(self.count(*rest, size - part, scope))
-                            })),
-                    };
+    /// Extends the tables by one size. The parts of a choice are smaller than it.
+    fn count(&mut self, size: usize) {
+        for at in 0..self.slots.len() {
+            let (mut choices, below) = (std::mem::take(&mut self.slots[at].choices), size - 1);
+            for Choice { parts, tails, .. } in &mut choices {
+                tails.resize(parts.len() + 1, Vec::new());
+                tails[parts.len()].push(u64::from(below == 0));
+                for (position, part) in parts.iter().enumerate().rev() {
+                    let (own, rest) = (&self.slots[*part].counts, &tails[position + 1]);
+                    let ways = (1..=below).map(|nodes| own[nodes].saturating_mul(rest[below - nodes]));
+                    let ways = ways.fold(0, u64::saturating_add);
+                    tails[position].push(ways);
+                }
             }
+            let count = choices.iter().map(|choice| choice.count(size)).fold(0, u64::saturating_add);
+            self.slots[at].counts.push(count);
+            self.slots[at].choices = choices;
         }
-        self
     }
 
     /// How many programs have at most `size` nodes.
     pub fn up_to(&self, size: usize) -> u64 {
-        (1..=size.min(self.largest))
-            .map(|size| self.count(self.root, size, 0))
-            .fold(0, u64::saturating_add)
+        self.slots[0].counts.iter().take(size.saturating_add(1)).copied().fold(0, u64::saturating_add)
     }
 
     /// How many programs there are, if that can be counted.
@@ -215,98 +206,73 @@ impl Programs {
         (1..=self.largest).take_while(|size| self.up_to(*size) <= budget).count()
     }
 
-    /// The program of this rank, counting from zero.
+    /// The program of this rank, counting from zero. Past the last one, it is `□`.
     pub fn get(&self, mut rank: u64) -> Tree {
-        let size = pick(1..=self.largest, |size| self.count(self.root, *size, 0), &mut rank);
-        self.build(self.root, size.unwrap_or_default(), rank, &mut Vec::with_capacity(8))
+        let size = pick(1..=self.largest, |size| self.slots[0].counts[*size], &mut rank);
+        size.map_or(Tree::HOLE, |size| self.member(0, size, rank, &mut Vec::with_capacity(8)))
     }
 
-    /// A small random term that may use the last variables of `scope`. Every production is as
-    /// likely as any other to be at its top.
-    pub fn sample(&self, random: &mut Rng, scope: &[Name]) -> Option<Tree> {
-        let mut scope = scope[scope.len().saturating_sub(Self::OUTER)..].to_vec();
-        let Shape::Choice(choices) = &self.shapes[self.root] else { return None };
-        let shape = *random.choice(choices)?;
-        let sizes = (1..=self.largest).filter(|size| self.count(shape, *size, scope.len()) > 0);
-        let size = random.choice(sizes.take(3).collect::<Vec<_>>())?;
-        Some(self.build(
-            shape,
-            size,
-            random.u64(..self.count(shape, size, scope.len())),
-            &mut scope,
-        ))
-    }
-
-    fn build(&self, shape: usize, size: usize, mut rank: u64, scope: &mut Vec<Name>) -> Tree {
-        let (form, binders, mut rest) = match &self.shapes[shape] {
-            Shape::Leaf(leaf) => return leaf.to_tree(),
-            Shape::Integer => {
-                return self.literals.get(rank as usize).map_or(Tree::HOLE, |n| Tree::integer(*n));
-            }
-            Shape::Variable => {
-                let name = self.predefined.iter().chain(&*scope).nth(rank as usize);
-                return name.map_or(Tree::HOLE, |name| Tree::name(*name));
-            }
-            Shape::Choice(choices) => {
-                let chosen =
-                    pick(choices.iter(), |one| self.count(**one, size, scope.len()), &mut rank);
-                return chosen.map_or(Tree::HOLE, |one| self.build(*one, size, rank, scope));
-            }
-            Shape::Node(form, binders, children) => (*form, *binders, *children),
-            Shape::Children(..) | Shape::End => return Tree::HOLE,
+    /// The member of a slot that has this rank among those of its size.
+    pub(super) fn member(&self, slot: usize, size: usize, mut rank: u64, scope: &mut Scope) -> Tree {
+        let choices = self.slots[slot].choices.iter();
+        let Some(choice) = pick(choices, |choice| choice.count(size), &mut rank) else {
+            return Tree::HOLE;
         };
-        let mut names = SmallVec::<[Name; 2]>::new();
-        if binders > 0 {
-            names.extend(self.names.iter().filter(|x| !scope.contains(x)).take(binders).copied());
-        }
-        let (depth, mut size) = (scope.len(), size - 1);
-        let children = std::iter::from_fn(|| {
-            let Shape::Children(child, next) = &self.shapes[rest] else { return None };
-            rest = *next;
-            let (first, over) = match child {
-                Child::Binder(number) => return Some(Tree::name(*names.get(*number)?)),
-                Child::Term(first, over) => (*first, over),
-            };
-            let (part, own) = if matches!(self.shapes[rest], Shape::End) {
-                (size, rank)
-            } else {
-                let others = |part: usize| self.count(rest, size - part, depth);
-                let weight = |part: &usize| {
-                    self.count(first, *part, depth + over.len()).saturating_mul(others(*part))
-                };
-                let part = pick(1..size + 1, weight, &mut rank)?;
-                let own = rank / others(part);
-                rank %= others(part);
-                (part, own)
-            };
-            size -= part;
-            scope.extend(over.iter().filter_map(|number| names.get(*number)));
-            let tree = self.build(first, part, own, scope);
-            scope.truncate(depth);
-            Some(tree)
-        });
-        Tree::node(form, children)
-    }
-}
-
-/// The number that stands for the members of `sort` with one hole.
-fn context_sort(language: &Language, sort: Sort) -> Sort {
-    Sort(sort.0 + language.grammar.declarations().len() as u8)
-}
-
-/// Each way to put a context in place of one variable of `pattern` that is not a binder.
-fn with_hole(language: &Language, pattern: &Pattern) -> Vec<Pattern> {
-    if let Some(Variable { name, sort }) = pattern.as_variable() {
-        return vec![Pattern::Variable(Variable { name, sort: context_sort(language, sort) })];
-    }
-    let notation = pattern.form().and_then(|form| language.notations.get(form));
-    let children = pattern.children().iter().enumerate();
-    children
-        .filter(|(at, _)| !notation.is_some_and(|notation| notation.is_binder(*at)))
-        .flat_map(|(at, child)| {
-            with_hole(language, child).into_iter().map(move |child| pattern.with_child(at, child))
+        let mut left = size - choice.nodes;
+        self.build(choice, scope, &mut |at, scope| {
+            let (own, rest) = (&self.slots[choice.parts[at]].counts, &choice.tails[at + 1]);
+            let weight = |nodes: &usize| own[*nodes].saturating_mul(rest[left - nodes]);
+            let Some(nodes) = pick(1..=left, weight, &mut rank) else { return Tree::HOLE };
+            left -= nodes;
+            let own_rank = rank / rest[left];
+            rank %= rest[left];
+            self.member(choice.parts[at], nodes, own_rank, scope)
         })
-        .collect()
+    }
+
+    /// The tree of a choice. `part` gives its parts, from left to right.
+    pub(super) fn build(
+        &self,
+        choice: &Choice,
+        scope: &mut Scope,
+        part: &mut dyn FnMut(usize, &mut Scope) -> Tree,
+    ) -> Tree {
+        self.piece(&choice.top, scope, part)
+    }
+
+    fn piece(&self, piece: &Piece, scope: &mut Scope, part: &mut dyn FnMut(usize, &mut Scope) -> Tree) -> Tree {
+        let (form, children) = match piece {
+            Piece::Leaf(leaf) => return leaf.to_tree(),
+            Piece::Part(at) => return part(*at, scope),
+            Piece::Bound(space, at) => {
+                let name = scope.iter().filter(|(own, _)| own == space).nth(*at);
+                return name.map_or(Tree::HOLE, |(_, name)| Tree::name(*name));
+            }
+            Piece::Binder(_) => return Tree::HOLE,
+            Piece::Node(form, children) => (*form, children),
+        };
+        let mut unused = self.names.iter().filter(|x| scope.iter().all(|(_, bound)| bound != *x));
+        let binders: SmallVec<[Option<(Namespace, Name)>; 4]> = (children.iter())
+            .map(|(child, _)| if let Piece::Binder(space) = child { Some((*space, *unused.next()?)) } else { None })
+            .collect();
+        let outer = scope.len();
+        let trees = children.iter().zip(&binders).map(|((child, over), binder)| {
+            if let Some((_, name)) = binder {
+                return Tree::name(*name);
+            }
+            scope.extend(over.iter().filter_map(|at| binders[*at]));
+            let tree = self.piece(child, scope, part);
+            scope.truncate(outer);
+            tree
+        });
+        Tree::node(form, trees)
+    }
+}
+
+impl Choice {
+    fn count(&self, size: usize) -> u64 {
+        size.checked_sub(self.nodes).map_or(0, |rest| self.tails[0][rest])
+    }
 }
 
 /// The option whose block of ranks holds `rank`, which becomes the rank within that block.

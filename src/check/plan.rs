@@ -1,42 +1,34 @@
-//! A whole check: files first, then every small program, then random ones.
+//! A whole check: files first, then every small program, then generated ones.
 
+use super::sweep::Sweep;
 use super::{
-    Counterexample, Difference, Generator, Observation, Pair, Programs, Progress, Report, Side,
-    Tally, first, shrink::shrink,
+    Comparison, Counterexample, Difference, Doubt, Generator, Pair, Programs, Progress, Report, Shard, Side, Summary, Tally,
+    first,
 };
-use crate::engine::{Evaluation, Outcome};
-use crate::syntax::{Result, Scope, Source, Tree};
+use crate::engine::Evaluation;
+use crate::syntax::{Frozen, Result, Scope, Source, Tree};
 
-/// How many enumerated programs a thread takes at a time.
-const SMALL_BATCH: u64 = 256;
-/// How many random programs a thread takes at a time.
-const RANDOM_BATCH: u64 = 4;
-
-/// Every `count`th program, starting with the `index`th, counting from one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl Shard {
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
-
-    /// How many of `total` programs are in this shard.
-    pub fn share(self, total: u64) -> u64 {
-        total.saturating_sub(self.index - 1).div_ceil(self.count)
-    }
-
-    /// The place among all programs of one of this shard's.
-    pub fn rank(self, own: u64) -> u64 {
-        own * self.count + (self.index - 1)
-    }
-}
+/// How many enumerated programs a thread takes at a time, and how many generated ones.
+pub(super) const SMALL_BATCH: u64 = 256;
+const GENERATED_BATCH: u64 = 4;
+/// How many programs are generated before they are compared.
+const CHUNK: usize = 128;
+/// The functions that this many of the smallest programs give are applied to arguments.
+const PROBED: u64 = 500;
+/// How many arguments a function is given, one after another.
+const ARGUMENTS: u8 = 2;
+/// What enumeration may cost by default, in uses of the rules of a built-in engine, and what it
+/// costs to start a run.
+const EFFORT: u64 = 12_000_000;
+const START: u64 = 30;
+/// Up to this many programs of one size, a failure is the first in the order of their ranks.
+const RANKED: u64 = 100_000;
 
 /// A program from a file.
+#[derive(Clone)]
 pub struct Case {
     name: String,
-    program: Tree,
+    program: Frozen,
     expected: Option<String>,
 }
 
@@ -47,23 +39,22 @@ impl Case {
         let program = left.read(source, Scope::CLOSED)?;
         pair.via.map_or(right, |via| &via.source).read(source, Scope::CLOSED)?;
         let expected = source.directives("expect").next().map(str::to_owned);
-        Ok(Self { name: source.name().to_owned(), program, expected })
+        Ok(Self { name: source.name().to_owned(), program: Frozen::new(&program), expected })
     }
 }
 
 pub struct Check<'a> {
-    pair: &'a Pair<'a>,
-    cases: Vec<Case>,
+    pub(super) pair: &'a Pair<'a>,
+    pub(super) cases: Vec<Case>,
     programs: Programs,
-    size: usize,
-    enumerated: u64,
-    random: u64,
-    seed: u64,
-    shard: Shard,
+    pub(super) size: usize,
+    pub(super) random: u64,
+    pub(super) seed: u64,
+    pub(super) shard: Shard,
 }
 
 impl<'a> Check<'a> {
-    /// With no cases, no size and no random programs, it does about a second's worth of each.
+    /// With no cases, no size and no random programs, it chooses bounds that take a second or a few.
     pub fn new(
         pair: &'a Pair<'a>,
         cases: Vec<Case>,
@@ -71,52 +62,94 @@ impl<'a> Check<'a> {
         seed: u64,
         shard: Shard,
     ) -> Result<Self> {
-        let small = Programs::new(&pair.language, 20);
-        let (size, random) = match (size, random) {
-            (None, None) if cases.is_empty() => {
-                let effort = effort(pair);
-                (small.size_within(effort), effort / 100)
-            }
-            _ => (size.unwrap_or(0), random.unwrap_or(0)),
-        };
-        if cases.is_empty() || random > 0 {
-            pair.ensure_programs(small.up_to(10))?;
+        let is_default = size.is_none() && random.is_none() && cases.is_empty();
+        if cases.is_empty() || random > Some(0) {
+            pair.ensure_programs(Programs::new(&pair.language, 10).up_to(10))?;
         }
-        let programs = Programs::new(&pair.language, size);
-        Ok(Self { pair, cases, enumerated: programs.total()?, programs, size, random, seed, shard })
+        let programs = Programs::new(&pair.language, if is_default { 20 } else { size.unwrap_or(0) });
+        let (size, random) = (size.unwrap_or(0), random.unwrap_or(0));
+        let mut check = Self { pair, cases, programs, size, random, seed, shard };
+        if is_default {
+            let rules = pair.abouts()[0].rules.len() as u64;
+            (check.size, check.random) = (check.affordable_size(), (2_000 + 400 * rules).min(20_000));
+        } else {
+            check.programs.total()?;
+        }
+        Ok(check)
     }
 
-    /// How many programs it tries if none fails.
+    /// How many programs it tries if none fails. A shard's part of them is an estimate.
     pub fn length(&self) -> u64 {
-        let shares = [self.cases.len() as u64, self.enumerated, self.random]
-            .map(|total| self.shard.share(total));
-        shares.into_iter().fold(0, u64::saturating_add)
+        let totals = [self.cases.len() as u64, self.programs.up_to(self.size), self.random];
+        totals.map(|total| self.shard.share(total)).into_iter().fold(0, u64::saturating_add)
+    }
+
+    /// Tries size after size while the next one promises to stay within the effort. The cost is in
+    /// steps and not in time, so that every run and every shard chooses alike.
+    fn affordable_size(&self) -> usize {
+        let is_interpreted = self.pair.abouts().iter().any(|about| about.is_interpreted);
+        let effort = EFFORT / [1, 4, 12][usize::from(is_interpreted) + usize::from(self.pair.via.is_some())];
+        let (sweep, mut before) = (Sweep::new(self.pair, &self.programs), (1, 1));
+        let largest = self.programs.size_within(u64::MAX >> 20);
+        let is_last = |size: &usize| {
+            let tally = &mut Tally::new(self.pair);
+            let fails = self.cover(sweep.as_ref(), *size, Shard::WHOLE, tally, &|_| {}).is_some();
+            let cost = (tally.work + START * tally.runs).max(1);
+            // Some grammars have programs of every second size only.
+            let growth = (cost / before.1).max(before.1 / before.0).max(2) + 1;
+            before = (before.1, cost);
+            fails || (tally.runs > 100 && cost.saturating_mul(growth * growth) > effort)
+        };
+        (1..largest).find(is_last).map_or(largest, |size| size + 1)
     }
 
     pub fn run(&self, progress: Progress) -> Report {
-        let Self { size, seed, shard, .. } = *self;
-        let mut tally = Tally::new(self.pair);
-        let found = self.try_cases(&mut tally, progress);
-        let given = tally.programs;
-        let found = found.or_else(|| self.try_enumerated(&mut tally, progress));
-        let enumerated = tally.programs - given;
-        let counterexample = found.or_else(|| self.try_random(&mut tally, progress));
-        let sources = [given, enumerated, tally.programs - given - enumerated];
-        Report { size, seed, shard, sources, tally, counterexample }
+        let Self { pair, size, seed, shard, .. } = *self;
+        let mut tallies = [0; 3].map(|_| Tally::new(pair));
+        let mut counterexample = (self.try_cases(&mut tallies[0], progress))
+            .or_else(|| self.try_enumerated(&mut tallies[1], progress))
+            .or_else(|| self.try_generated(&mut tallies[2], progress));
+        let sources = tallies.each_ref().map(|tally| tally.programs);
+        let is_lopsided = tallies.iter().any(Tally::is_lopsided);
+        let mut tally = Tally::new(pair);
+        tallies.into_iter().for_each(|part| tally.absorb(part));
+        let endless = counterexample.take_if(|found| found.difference.endless().is_some());
+        if let Some(found) = &endless {
+            let error = found.difference.endless().map(|fault| fault.error().clone());
+            tally.first_limit = error.map(|error| (pair.language.show(&found.program), error));
+            tally.limit += 1;
+        }
+        let comparison = if counterexample.is_some() { pair.comparison } else { pair.held() };
+        let is_idle = tally.programs == 0 && shard != Shard::WHOLE;
+        let doubts = [
+            (Doubt::Endless, endless.is_some()),
+            (Doubt::NoneFinished, tally.value + tally.stuck == 0),
+            (Doubt::Lopsided, is_lopsided),
+            (Doubt::Blind, pair.is_blind && tally.stuck == 0 && comparison == Comparison::Observations),
+        ];
+        let doubt = doubts.into_iter().find(|(_, holds)| *holds && !is_idle).map(|(doubt, _)| doubt);
+        Report { size, seed, shard, sources, tally, counterexample, comparison, doubt }
     }
 
-    fn try_cases(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+    /// Compares and counts one program. If the sides differ on it, or on an application of it to
+    /// at most so many arguments, it gives that.
+    pub(super) fn try_one(&self, program: &Tree, arguments: u8, tally: &mut Tally) -> std::result::Result<[Evaluation; 2], Tree> {
+        let Ok(ends) = self.pair.compare(program, tally.scratch()) else {
+            tally.record_failure();
+            return Err(program.clone());
+        };
+        tally.record(self.pair, &ends, 1, || program.clone());
+        self.pair.probe(program, &ends, arguments).map_or(Ok(ends), Err)
+    }
+
+    pub(super) fn try_cases(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
         let Shard { index, count } = self.shard;
         self.cases.iter().skip(index as usize - 1).step_by(count as usize).find_map(|case| {
             progress(1);
-            let found = match self.pair.compare(&case.program, tally) {
-                Err(difference) => {
-                    self.minimise(self.counterexample(case.program.clone(), *difference))
-                }
+            let found = match self.try_one(&case.program.thaw(), ARGUMENTS, tally) {
+                Err(program) => self.minimise(program, 0)?,
                 Ok(ends) => {
-                    let is_unfinished =
-                        |end: &Evaluation| matches!(end.outcome, Outcome::Fuel | Outcome::Limit(_));
-                    if case.expected.is_some() && ends.iter().all(is_unfinished) {
+                    if case.expected.is_some() && !ends.iter().any(Evaluation::is_finished) {
                         tally.untested.push(case.name.clone());
                     }
                     self.unexpected(case, ends)?
@@ -130,92 +163,108 @@ impl<'a> Check<'a> {
     fn unexpected(&self, case: &Case, ends: [Evaluation; 2]) -> Option<Counterexample> {
         let (pair, expected) = (self.pair, case.expected.as_ref()?);
         let answer: String = expected.split_whitespace().collect();
-        let is_wrong = ends.iter().zip(pair.abouts()).any(|(end, about)| {
-            Observation::of(&end.outcome, about)
-                .is_some_and(|seen| !seen.is_written(&answer, about))
+        let is_wrong = (0..2).any(|side| {
+            let seen = pair.observers[side].of(&ends[side].outcome);
+            seen.is_some_and(|seen| !seen.is_written(&answer, pair.abouts()[side]))
         });
-        let found = self.counterexample(
-            case.program.clone(),
-            Difference { step: None, sides: ends.map(Side::Ends) },
-        );
+        let difference = Difference { step: None, sides: ends.map(Side::Ends) };
+        let found = self.counterexample(case.program.thaw(), difference);
         is_wrong.then(|| Counterexample { expected: Some(expected.clone()), ..found })
     }
 
     fn try_enumerated(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
-        let programs = &self.programs;
-        let program = |rank| programs.get(rank);
-        let found = self.try_all(self.enumerated, SMALL_BATCH, program, tally, progress)?;
-        // Programs come smallest first, but a shard has skipped some.
-        Some(match self.shard {
-            Shard::WHOLE => Counterexample { is_smallest: true, ..found },
-            _ => self.minimise(found),
-        })
+        if let Some(program) = self.enumerated_failure(tally, progress) {
+            // A shard has skipped some of the smaller programs.
+            let is_whole = self.shard == Shard::WHOLE;
+            let passed = if is_whole { self.pair.language.size(&program) - 1 } else { 0 };
+            return self.minimise(program, passed);
+        }
+        self.minimise(self.probed_failure()?, 0)
     }
 
-    fn try_random(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
-        let generator = Generator::new(&self.pair.language, self.pair.engines[0]);
-        let seed = self.seed;
-        let program = |number| generator.get(seed, number);
-        let found = self.try_all(self.random, RANDOM_BATCH, program, tally, progress)?;
-        Some(self.minimise(found))
+    /// Applies the functions that the smallest programs give.
+    pub(super) fn probed_failure(&self) -> Option<Tree> {
+        let count = self.shard.share(self.programs.up_to(self.size).min(PROBED));
+        let program = |own| self.programs.get(self.shard.rank(own));
+        let count = if self.pair.is_family { 0 } else { count };
+        self.try_all(count, GENERATED_BATCH, ARGUMENTS, program, &mut Tally::new(self.pair), &|_| {})
     }
 
-    /// The first failure in this shard's part of `total` numbered programs.
-    fn try_all(
+    /// A failing program. Unless this is a shard, it is one of the smallest, and the tally has the
+    /// programs before it.
+    pub(super) fn enumerated_failure(&self, tally: &mut Tally, progress: Progress) -> Option<Tree> {
+        let Some(sweep) = Sweep::new(self.pair, &self.programs) else {
+            return self.cover(None, self.size, self.shard, tally, progress);
+        };
+        // Smaller sizes cost next to nothing, and find most failures.
+        let early = (1..self.size).filter(|size| (self.size - size).is_multiple_of(3));
+        let mut early = early.filter(|_| self.shard == Shard::WHOLE);
+        let try_size = |size| sweep.run(size, Shard::WHOLE, &mut Tally::new(self.pair), &|_| {});
+        let mut found = early.find_map(try_size).or_else(|| sweep.run(self.size, self.shard, tally, progress))?;
+        while self.shard == Shard::WHOLE {
+            let size = self.pair.language.size(&found);
+            *tally = Tally::new(self.pair);
+            if let Some(smaller) = sweep.run(size - 1, Shard::WHOLE, tally, &|_| {}) {
+                found = smaller;
+                continue;
+            }
+            let (from, to) = (self.programs.up_to(size - 1), self.programs.up_to(size));
+            if to - from > RANKED {
+                self.try_one(&found, 0, tally).err()?;
+                break;
+            }
+            return self.try_all(to - from, SMALL_BATCH, 0, |at| self.programs.get(from + at), tally, &|_| {});
+        }
+        Some(found)
+    }
+
+    /// Runs a shard's part of the programs up to a size, on demand or else one by one.
+    fn cover(&self, sweep: Option<&Sweep>, size: usize, shard: Shard, tally: &mut Tally, progress: Progress) -> Option<Tree> {
+        match sweep {
+            Some(sweep) => sweep.run(size, shard, tally, progress),
+            None => {
+                let (count, program) = (shard.share(self.programs.up_to(size)), |own| self.programs.get(shard.rank(own)));
+                self.try_all(count, SMALL_BATCH, 0, program, tally, progress)
+            }
+        }
+    }
+
+    pub(super) fn generator(&self) -> Option<Generator> {
+        let guide = self.pair.files[0].as_ref().filter(|_| self.random > 0)?;
+        Generator::new(&self.pair.language, guide, &self.pair.mentioned_literals())
+    }
+
+    fn try_generated(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+        let generator = self.generator()?;
+        let mut series = generator.share(self.seed, self.random, self.shard);
+        let chunks = std::iter::from_fn(|| Some(series.by_ref().take(CHUNK).collect::<Vec<_>>()));
+        let mut chunks = chunks.take_while(|chunk| !chunk.is_empty());
+        self.minimise(chunks.find_map(|chunk| self.generated_failure(&chunk, tally, progress))?, 0)
+    }
+
+    pub(super) fn generated_failure(&self, programs: &[Frozen], tally: &mut Tally, progress: Progress) -> Option<Tree> {
+        let program = |at: u64| programs[at as usize].thaw();
+        self.try_all(programs.len() as u64, GENERATED_BATCH, 1, program, tally, progress)
+    }
+
+    /// The first failure among some numbered programs.
+    pub(super) fn try_all(
         &self,
-        total: u64,
+        count: u64,
         batch: u64,
+        arguments: u8,
         program: impl Fn(u64) -> Tree + Sync,
         tally: &mut Tally,
         progress: Progress,
-    ) -> Option<Counterexample> {
-        let (pair, shard) = (self.pair, self.shard);
-        let fails =
-            |own, tally: &mut Tally| pair.compare(&program(shard.rank(own)), tally).is_err();
-        self.failure(program(shard.rank(first(shard.share(total), batch, tally, progress, fails)?)))
-    }
-
-    fn counterexample(&self, program: Tree, difference: Difference) -> Counterexample {
-        let size = self.pair.language.size(&program);
-        Counterexample { program, size, is_smallest: false, file: None, expected: None, difference }
-    }
-
-    fn failure(&self, program: Tree) -> Option<Counterexample> {
-        let difference = self.pair.compare(&program, &mut Tally::new(self.pair)).err()?;
-        Some(self.counterexample(program, *difference))
-    }
-
-    /// Shrinks a counterexample, and then looks for a smaller one among all programs.
-    fn minimise(&self, found: Counterexample) -> Counterexample {
+    ) -> Option<Tree> {
         let pair = self.pair;
-        let fails = |program: &Tree| pair.compare(program, &mut Tally::new(pair)).is_err();
-        let shrunk = shrink(&pair.language, &found.program, fails);
-        let programs = Programs::new(&pair.language, pair.language.size(&shrunk));
-        // Size by size, until there are too many programs or they have taken too many steps.
-        let (mut reach, mut rank, mut spent) = (0, None, Tally::new(pair));
-        while rank.is_none()
-            && reach < programs.size_within(5 * effort(pair))
-            && spent.fired.iter().flatten().sum::<u64>() < 100 * effort(pair)
-        {
-            let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
-            let fails =
-                |rank, tally: &mut Tally| pair.compare(&programs.get(from + rank), tally).is_err();
-            rank =
-                first(to - from, SMALL_BATCH, &mut spent, &|_| {}, fails).map(|rank| from + rank);
-            reach += 1;
-        }
-        let Some(small) = self.failure(rank.map_or(shrunk, |rank| programs.get(rank))) else {
-            return found;
-        };
-        Counterexample { is_smallest: small.size <= reach + 1, ..small }
+        let attempt = |at, tally: &mut Tally| self.try_one(&program(at), arguments, tally).err();
+        let at = first(count, batch, tally, progress, |at, tally| attempt(at, tally).is_some())?;
+        attempt(at, &mut Tally::new(pair))
     }
-}
 
-/// About how many small programs a pair gets through in half a second.
-fn effort(pair: &Pair) -> u64 {
-    match (pair.via, pair.abouts().iter().any(|about| about.is_interpreted)) {
-        (Some(_), _) => 20_000,
-        (None, true) => 80_000,
-        (None, false) => 400_000,
+    pub(super) fn counterexample(&self, program: Tree, difference: Difference) -> Counterexample {
+        let size = self.pair.language.size(&program);
+        Counterexample { program, size, smallest_over: None, file: None, expected: None, difference }
     }
 }

@@ -6,6 +6,27 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Is told, from any thread, how many more candidates were tried.
 pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
+/// Every `count`th piece of work, starting with the `index`th, counting from one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
+    /// How many of `total` pieces are in this shard.
+    pub fn share(self, total: u64) -> u64 {
+        total.saturating_sub(self.index - 1).div_ceil(self.count)
+    }
+
+    /// The place among all pieces of one of this shard's.
+    pub fn rank(self, own: u64) -> u64 {
+        own * self.count + (self.index - 1)
+    }
+}
+
 /// What a search learns on its way.
 pub trait Summary: Send + Sync {
     /// A summary of nothing.

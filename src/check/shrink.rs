@@ -8,14 +8,14 @@ const PLACES: usize = 300;
 const EFFORT: usize = 5_000_000;
 
 /// A subterm, the way to it and the variables bound around it.
-pub struct Place {
-    pub path: Vec<usize>,
-    pub scope: Vec<Name>,
-    pub tree: Tree,
+struct Place {
+    path: Vec<usize>,
+    scope: Vec<Name>,
+    tree: Tree,
 }
 
 /// The subterms of a program, level by level. The name after a λ is not one.
-pub fn places(language: &Language, program: &Tree) -> Vec<Place> {
+fn places(language: &Language, program: &Tree) -> Vec<Place> {
     let mut places = vec![Place { path: Vec::new(), scope: Vec::new(), tree: program.clone() }];
     for next in 0..PLACES {
         let Some(Place { path, scope, tree }) = places.get(next) else { break };
@@ -45,7 +45,7 @@ pub fn shrink(language: &Language, program: &Tree, fails: impl Fn(&Tree) -> bool
     let weight = |tree: &Tree| {
         (
             language.size(tree),
-            tree.subtrees().filter(|leaf| leaf.as_integer().is_some_and(|n| n != 0)).count(),
+            tree.subtrees().filter_map(Tree::as_integer).map(|n| n.unsigned_abs().min(2)).sum::<u64>(),
         )
     };
     let (mut program, mut effort) = (language.import(program), 0);
@@ -74,7 +74,7 @@ fn simpler(language: &Language, place: &Place) -> Vec<Tree> {
         forms.iter().filter(|form| form.variables().next().is_none()).map(|form| form.to_tree());
     let inner = places(language, &place.tree).into_iter().skip(1).map(|inner| inner.tree);
     let mut simpler: Vec<Tree> =
-        [Tree::integer(0)].into_iter().chain(constants).chain(variables).chain(inner).collect();
+        [0, 1].map(Tree::integer).into_iter().chain(constants).chain(variables).chain(inner).collect();
     if let (Form::APPLY, [operator, operand]) = (place.tree.form(), place.tree.children())
         && let (Form::LAMBDA, [x, body]) = (operator.form(), operator.children())
     {

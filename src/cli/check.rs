@@ -1,11 +1,12 @@
 //! `rhoj check`
 
 use super::output::{Exit, Failure, Format, LayoutArguments, Output};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::{input, load, progress::Progress};
-use rhoj::check::{Case, Check, Pair, Shard, Verdict};
+use rhoj::check::{Case, Check, Comparison, Mutation, Pair, Shard, Verdict};
 use rhoj::engine::open;
 use rhoj::limits;
-use rhoj::render::check::{json, quoted, text};
+use rhoj::render::check::{add_score, json, mutants, quoted, text};
 
 use std::path::PathBuf;
 
@@ -30,6 +31,12 @@ pub struct Arguments {
     /// Apply the program in this file, such as an evaluator, to each translation
     #[arg(long, value_name = "FILE", requires = "via", value_hint = clap::ValueHint::FilePath)]
     apply: Option<PathBuf>,
+    /// Demand this level of agreement [default: what can be observed, or lock step within one calculus]
+    #[arg(long, value_name = "LEVEL", value_parser = comparison())]
+    compare: Option<Comparison>,
+    /// Also count the small edits of the second side, or of the translation, that the check catches
+    #[arg(long)]
+    mutants: bool,
     /// Try every closed program of at most this many nodes
     #[arg(long, value_name = "N")]
     size: Option<usize>,
@@ -42,7 +49,7 @@ pub struct Arguments {
     /// Give up on a program after this many steps
     #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
     fuel: u64,
-    /// Take only the Ith of N even shares of the programs, counting from 1
+    /// Take only the Ith of N even shares of the programs, or of the mutants, counting from 1
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
     shard: Shard,
     #[command(flatten)]
@@ -72,6 +79,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
             .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?,
     };
     let pair = Pair::new([&*left, &*right], via.as_ref(), arguments.fuel);
+let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
     let mut cases = Vec::new();
     for path in input::program_paths(&arguments.files)? {
@@ -80,14 +88,9 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     for term in &arguments.terms {
         cases.push(Case::read(&pair, &input::expression(term)?)?);
     }
-    let check = Check::new(
-        &pair,
-        cases,
-        (arguments.size, arguments.random),
-        arguments.seed,
-        arguments.shard,
-    )?;
     arguments.threads.start()?;
+    let shard = if arguments.mutants { Shard::WHOLE } else { arguments.shard };
+    let check = Check::new(&pair, cases, (arguments.size, arguments.random), arguments.seed, shard)?;
     let progress = Progress::programs(check.length());
     let report = check.run(&|count| progress.add(count));
     progress.clear();
@@ -96,21 +99,37 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         return Err(error.into());
     }
 
+    let mut score = None;
+    if arguments.mutants && report.verdict() == Verdict::Agree {
+        let mutation = Mutation::new(&check, arguments.shard)?;
+        let progress = Progress::programs(mutation.length());
+        score = Some(mutation.run(&|count| progress.add(count))?);
+    }
+
+    let level = arguments.compare.map(|level| level.name().to_owned());
     let function = function.map(|path| path.to_string_lossy().into_owned());
     let flags = [
         ("with", &arguments.with),
         ("against", &arguments.against),
         ("via", &arguments.via),
         ("apply", &function),
+("compare", &level),
     ];
     let given = flags
         .iter()
         .filter_map(|(flag, name)| Some(format!(" --{flag} {}", quoted(name.as_ref()?))));
     let command = format!("rhoj check{}", given.collect::<String>());
     let exit = if report.verdict() == Verdict::Agree { Exit::Success } else { Exit::Failed };
+    let layout = arguments.layout.layout();
     let text = match arguments.format {
-        Format::Text => text(&pair, &report, &command, arguments.layout.layout()),
-        Format::Json => format!("{}\n", json(&pair, &report, &command)),
+        Format::Text => text(&pair, &report, &command, layout) + &score.map(|score| mutants(&score, layout)).unwrap_or_default(),
+        Format::Json => {
+            let mut record = json(&pair, &report, &command);
+            if arguments.mutants {
+                add_score(&mut record, score.as_ref());
+            }
+            format!("{record}\n")
+        }
     };
     output.verdict(&text, exit)
 }
@@ -122,4 +141,10 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
         Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
         _ => Err("write I/N with I from 1 to N, such as 1/4"),
     }
+}
+
+fn comparison() -> impl TypedValueParser<Value = Comparison> {
+    PossibleValuesParser::new(Comparison::ALL.map(Comparison::name)).try_map(|name| {
+        Comparison::ALL.into_iter().find(|level| level.name() == name).ok_or("no such level")
+    })
 }

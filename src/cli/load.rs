@@ -37,7 +37,7 @@ fn source(name: &str, folder: &Path) -> Result<Source> {
     match (Catalog::source(name), built_in(name)) {
         (Some(source), _) => Ok(source),
         (None, Some(method)) => {
-            let twin = if method == Method::Machine { "stackless" } else { "rhoj" };
+            let twin = method.twin();
             let error = Diagnostic::new(format!("`{name}` is built in, and has no rule file"));
             Err(error.hint(format!("`{twin}` is the same as a rule file")))
         }

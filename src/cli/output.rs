@@ -133,7 +133,7 @@ impl Output {
             Outcome::Value(_) => Exit::Success,
             Outcome::Stuck(_) => Exit::Stuck,
             Outcome::Fuel => Exit::Fuel,
-            Outcome::Limit(_) | Outcome::Fault(_) => Exit::BadInput,
+            Outcome::Limit(_) | Outcome::Fault(_) | Outcome::Needs(_) => Exit::BadInput,
         }
     }
 

@@ -1,7 +1,7 @@
 //! `reduce`, `refocus`, `machine` and `fast` as engines.
 
 use super::{
-    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
+    About, Catalog, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
     Stepper, Stepwise, typed,
 };
 use crate::Term;
@@ -10,8 +10,10 @@ use crate::machine::{Configuration, Transition, fast::Evaluator};
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Rule, Stuck, contract, decompose, plug, refocus,
 };
-use crate::syntax::{Form, Language, Tree, View};
+use crate::syntax::{Form, Language, Tree, Unknown, View};
 use std::cell::Cell;
+use std::sync::Arc;
+use crate::rules::Definition;
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.
 pub const RHOJ_FAMILY: u64 = 0;
@@ -29,6 +31,11 @@ impl Method {
 
     pub fn name(self) -> &'static str {
         ["reduce", "refocus", "machine", "fast"][self as usize]
+    }
+
+    /// The entry of the catalog that is the same as a rule file.
+    pub fn twin(self) -> &'static str {
+        if self == Self::Machine { "stackless" } else { "rhoj" }
     }
 
     pub fn description(self) -> &'static str {
@@ -134,6 +141,10 @@ impl Engine for Builtin {
         }
     }
 
+    fn rule_file(&self) -> Option<Arc<Definition>> {
+        Catalog::definition(self.method.twin()).ok().map(Arc::new)
+    }
+
     fn explain(&self, stuck: &[Tree]) -> Explanation {
         let focus = stuck.first().cloned().unwrap_or_default();
         let reason = match focus.children().first().map(Tree::view) {
@@ -178,7 +189,8 @@ fn shared_term(program: &Tree) -> Term {
 
 fn failure(why: Stuck, at: Decomposition) -> Outcome {
     match why {
-        Stuck::Overflow => Outcome::Limit(limits::overflow()),
+        Stuck::Unbound(name) if let Some(unknown) = Unknown::of(name) => Outcome::Needs(unknown),
+Stuck::Overflow => Outcome::Limit(limits::overflow()),
         _ => Outcome::Stuck(Snapshot::Typed(at)),
     }
 }

@@ -71,6 +71,13 @@ impl Engine for CalculusEngine {
         Some(Box::new(Steps(reduction, &self.about)))
     }
 
+    fn tuned_stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        match self.derived.get_or_init(|| self.machine()) {
+            Ok(machine) => machine.stepper(program),
+            Err(_) => self.stepper(program),
+        }
+    }
+
     fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
         match self.derived.get_or_init(|| self.machine()) {
             Ok(machine) => machine.run(program),
@@ -89,7 +96,7 @@ impl Engine for CalculusEngine {
         self.calculus.frames(contexts)
     }
 
-    fn definition(&self) -> Option<&Definition> {
+    fn definition(&self) -> Option<&Arc<Definition>> {
         Some(self.calculus.definition())
     }
 

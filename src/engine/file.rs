@@ -55,9 +55,10 @@ impl Explanation {
 impl From<End> for Outcome {
     fn from(end: End) -> Self {
         match end {
-            End::Value(value) => Self::Value(Snapshot::Trees(vec![value])),
+            End::Value(value) => Self::Value(Snapshot::Trees(value)),
             End::Stuck(state) => Self::Stuck(Snapshot::Trees(state)),
-            End::Limit(error) => Self::Limit(error),
+            End::Needs(unknown) => Self::Needs(unknown),
+End::Limit(error) => Self::Limit(error),
             End::Fault(error) => Self::Fault(error),
         }
     }

@@ -3,7 +3,8 @@
 use super::typed::Converter;
 use crate::reduction::Decomposition;
 use crate::rules::{Definition, Fault};
-use crate::syntax::{Diagnostic, Language, Name, Notations, Sort, Tree};
+use crate::syntax::{Diagnostic, Language, Name, Notations, Sort, Tree, Unknown};
+use std::sync::Arc;
 
 /// A way to run programs: a built-in one, or a rule file.
 pub trait Engine: Send + Sync {
@@ -17,6 +18,12 @@ pub trait Engine: Send + Sync {
         self.stepper(program)
     }
 
+    /// The steps of [`Self::run`]. They may include positions past [`About::rules`], for
+    /// transitions that only search.
+    fn tuned_stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
+        self.refocused(program)
+    }
+
     /// Starts a run that shows only its end.
     fn run(&self, program: &Tree) -> Box<dyn Run + '_>;
 
@@ -27,8 +34,13 @@ pub trait Engine: Send + Sync {
     fn frames(&self, contexts: &[Tree]) -> Vec<Tree>;
 
     /// The rule file that it runs. A built-in engine has none.
-    fn definition(&self) -> Option<&Definition> {
+    fn definition(&self) -> Option<&Arc<Definition>> {
         None
+    }
+
+    /// The rule file that gives it its meaning: its own, its calculus, or its twin in the catalog.
+    fn rule_file(&self) -> Option<Arc<Definition>> {
+        self.definition().cloned()
     }
 
     /// The machine that refocusing gives, if this is a calculus from a rule file.
@@ -84,9 +96,11 @@ pub enum Outcome {
     Limit(Diagnostic),
     /// The program showed a mistake in the engine's definition.
     Fault(Fault),
+    /// The run reached this unknown part of its program.
+    Needs(Unknown),
 }
 
-/// A value, or else a redex followed by its contexts.
+/// A value followed by the final state, or else a redex followed by its contexts.
 #[derive(Clone, Debug)]
 pub enum Snapshot {
     Typed(Decomposition),
@@ -146,7 +160,7 @@ pub trait Stepper {
 }
 
 /// A contractum followed by its contexts, or the components of a configuration.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct State {
     /// The kind of configuration, for a machine that names them.
     pub heading: Option<String>,
@@ -204,6 +218,16 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
+    /// Whether it gave a value or got stuck.
+    pub fn is_finished(&self) -> bool {
+        matches!(self.outcome, Outcome::Value(_) | Outcome::Stuck(_))
+    }
+
+    /// The side that ran out of fuel, if the other one finished.
+    pub fn one_sided(ends: &[Self; 2]) -> Option<usize> {
+        (0..2).find(|side| matches!(ends[*side].outcome, Outcome::Fuel) && ends[1 - side].is_finished())
+    }
+
     /// A run is out of fuel exactly when it needs more steps than `fuel`.
     pub fn within(fuel: u64, outcome: Outcome, steps: u64) -> Self {
         if steps > fuel {

@@ -92,8 +92,12 @@ impl Engine for MachineEngine {
         Vec::new()
     }
 
-    fn definition(&self) -> Option<&Definition> {
+    fn definition(&self) -> Option<&Arc<Definition>> {
         Some(self.machine.definition())
+    }
+
+    fn rule_file(&self) -> Option<Arc<Definition>> {
+        Some(self.calculus.as_ref().map_or(self.machine.definition(), |source| source.definition()).clone())
     }
 }
 

@@ -1,7 +1,7 @@
 //! The report of a check, as text and as JSON.
 
 use super::{failure, standalone};
-use crate::check::{Comparison, Counterexample, Pair, Report, Shard, Side, Verdict};
+use crate::check::{Comparison, Counterexample, Doubt, OneSided, PATIENCE, Pair, Report, Score, Survivor, Shard, Side, Verdict};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
 use crate::syntax::{Language, Layout, Tree, pad, print};
@@ -78,11 +78,11 @@ fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
     };
     let end = match side {
         Side::Contracts(rule, at) => {
-            return format!(
-                "goes on by {}\n{}",
-                about.rules[*rule].name,
-                parts(at.trees(converter))
-            );
+            let state = at.as_ref().map(|at| format!("\n{}", parts(at.trees(converter))));
+            return format!("goes on by {}{}", about.rules[*rule].name, state.unwrap_or_default());
+        }
+        Side::Loops(first, again) => {
+            return format!("never ends\nits state after step {first}\ncomes again after step {again}");
         }
         Side::Ends(end) => end,
     };
@@ -90,7 +90,7 @@ fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
     match &end.outcome {
         Outcome::Value(at) => format!(
             "gives a value after {steps}\n{}",
-            standalone(&at.focus(converter), about, layout)
+            super::result::with_state(engine, at.trees(converter), layout)
         ),
         Outcome::Stuck(at) => {
             let why = engine.explain(&at.trees(converter));
@@ -127,7 +127,7 @@ fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: La
     let origin = found.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
     let title = match &found.expected {
         Some(answer) => format!("This program{origin}, should give {answer}"),
-        None if found.is_smallest => format!("A smallest counterexample, of {nodes}{origin}"),
+        None if found.smallest_over.is_some() => format!("A smallest counterexample, of {nodes}{origin}"),
         None => format!("A counterexample, shrunk to {nodes}{origin}"),
     };
     let program = print(&found.program, &pair.language.notations, layout.narrowed(2))
@@ -145,12 +145,12 @@ fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: La
         let text = side(pair.engines[at], &found.difference.sides[at], column);
         layout.spell(&format!("{} {text}", pair.abouts()[at].name))
     });
-    let faults = found.difference.sides.iter().find_map(|side| match side {
-        Side::Ends(end) if let Outcome::Fault(fault) = &end.outcome => {
-            Some(format!("\n{}\n", fault.error()))
-        }
-        _ => None,
+    let faults = found.difference.faults().next().map(|fault| format!("\n{}\n", fault.error()));
+    let searched = found.smallest_over.iter().filter(|_| found.size > 1).map(|literals| {
+        let literals: Vec<String> = literals.iter().map(i64::to_string).collect();
+        format!("Every smaller program with literals from {{{}}} passes.\n", literals.join(", "))
     });
+    let place = searched.collect::<String>() + &place;
     let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));
     format!(
         "\n{title}:\n\n  {program}\n\n{place}:\n\n{states}{}\nTo reproduce it:\n\n  {command}\n",
@@ -179,6 +179,40 @@ fn row(
     text + "\n"
 }
 
+/// Why a check shows nothing.
+fn doubt(pair: &Pair, report: &Report) -> String {
+    let [left, right] = pair.abouts().map(|about| about.name.as_str());
+    let programs = counted(report.tally.programs, "program");
+    match report.doubt {
+        Some(Doubt::Endless) => format!("a function or an equation does not end, at program {}", thousands(report.tally.programs)),
+        Some(Doubt::Lopsided) => format!("many programs finish on only one of {left} and {right}"),
+        Some(Doubt::Blind) => format!("no two results of {left} and {right} could have differed"),
+        _ => format!("none of {programs} finished on both {left} and {right}"),
+    }
+}
+
+fn comparison(pair: &Pair, level: Comparison) -> &'static str {
+    let shows_redexes = pair.abouts().iter().all(|about| about.rules.iter().any(|rule| rule.contracts));
+    match level {
+        Comparison::LockStep if shows_redexes => "in lock step: the rule, the focus and the contexts of every contraction",
+        Comparison::LockStep => "in lock step: the name of every contraction, and the whole value",
+        Comparison::Results if pair.is_family => "by results: the whole value or stuck redex, and the number of steps",
+        Comparison::Results => "by results: the whole value up to α, or stuck",
+        Comparison::Observations if pair.observes_whole => "by observation: the whole value up to α, as the language has no data",
+        Comparison::Observations => "by observation: the integer or other data, a function, or stuck",
+    }
+}
+
+/// The score of `--mutants`, and each edit that survived.
+pub fn mutants(score: &Score, layout: Layout) -> String {
+    let mut text = format!("\nThe check catches {} of {}.\n", thousands(score.killed()), counted(score.mutants, "mutant"));
+    if !score.survivors.is_empty() {
+        text += "Each of these edits changes nothing, or needs other programs to show:\n\n";
+    }
+    text.extend(score.survivors.iter().map(|edit| format!("  {}  {}\n", edit.place, edit.line)));
+    layout.spell(&text)
+}
+
 pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> String {
     let [left, right] = pair.abouts().map(|about| about.name.as_str());
     let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
@@ -187,9 +221,7 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         Verdict::Agree => {
             format!("{left} and {right}{via} agree: no difference in {programs}.\n\n")
         }
-        Verdict::Inconclusive => {
-            format!("Inconclusive: none of {programs} finished on both {left} and {right}.\n\n")
-        }
+        Verdict::Inconclusive => format!("Inconclusive: {}.\n\n", doubt(pair, report)),
         Verdict::Disagree
             if report.counterexample.as_ref().is_some_and(|found| found.expected.is_some()) =>
         {
@@ -203,19 +235,8 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let margin = left.width().max(right.width()).max("programs".len());
     let mut add =
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
-    let comparison = match pair.comparison {
-        Comparison::LockStep => {
-            "in lock step: the rule, the focus and the contexts of every contraction"
-        }
-        Comparison::Results => {
-            "by results: the whole value or stuck redex, and the number of steps"
-        }
-        Comparison::Observations => {
-            "by observation: the integer or other data, a function, or stuck"
-        }
-    };
-    add("compared", vec![comparison.to_owned()]);
-    let is_whole =
+    add("compared", vec![comparison(pair, report.comparison).to_owned()]);
+let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
     let [given, enumerated, random] = report.sources.map(thousands);
     let kinds = [
@@ -230,7 +251,9 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let sources = report.sources.iter().zip(kinds).filter(|(count, _)| **count > 0);
     let Shard { index, count } = report.shard;
     let shard = (count > 1).then(|| format!("in shard {index} of {count}"));
-    add("programs", sources.map(|(_, kind)| kind).chain(shard).collect());
+    let runs = report.tally.runs;
+    let runs = (runs < report.tally.programs).then(|| format!("covered by {}", counted(runs, "run")));
+    add("programs", sources.map(|(_, kind)| kind).chain(shard).chain(runs).collect());
     if let forms @ [_, ..] = &left_out(pair)[..] {
         add("left out", forms.to_vec());
     }
@@ -270,6 +293,12 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
                 &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
         }
     }
+    for (name, side) in [left, right].into_iter().zip(&report.tally.one_sided) {
+        if let Some((_, program)) = &side.smallest {
+            let (count, fuel) = (counted(side.programs, "program"), thousands(pair.fuel.saturating_mul(PATIENCE)));
+            text += &format!("\nwarning: {name} alone does not finish {count} in {fuel} steps; the smallest is\n  {program}\n");
+        }
+    }
     for file in &report.tally.untested {
         text += &format!("\nwarning: {file} did not finish, so its `# expect:` line is untested\n");
     }
@@ -279,9 +308,11 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         text +=
             &format!("\nwarning: the first program past another limit is {shown}{cut}\n{error}\n");
     }
-    if report.verdict() == Verdict::Inconclusive && report.tally.fuel > 0 {
-        text += "\nRaise the fuel with --fuel.\n";
-    }
+    text += match report.doubt {
+        Some(Doubt::Blind) => "\nEvery result is a function. Say how to compare them, as in `unload v ↦ term(v)`.\n",
+        Some(Doubt::NoneFinished | Doubt::Lopsided) if report.tally.fuel > 0 => "\nRaise the fuel with --fuel.\n",
+        _ => "",
+    };
     layout.spell(&text)
 }
 
@@ -290,7 +321,8 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         counts.iter().map(|(name, n)| ((*name).to_owned(), json!(n))).collect::<Map<_, _>>()
     };
     let ([left, right], [given, enumerated, random]) = (pair.abouts(), report.sources);
-    let found = report.counterexample.as_ref();
+    let (found, one_sided) = (report.counterexample.as_ref(), &report.tally.one_sided);
+    let unfinished = |side: &OneSided| json!({"programs": side.programs, "smallest": side.smallest.as_ref().map(|(_, text)| text)});
     json!({
         "verdict": format!("{:?}", report.verdict()).to_lowercase(),
         "programs": report.tally.programs,
@@ -298,12 +330,12 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "with": left.name,
         "against": right.name,
         "via": pair.via.map(|via| via.name()),
-        "comparison": match pair.comparison {
-            Comparison::LockStep => "lock-step",
-            Comparison::Results => "results",
-            Comparison::Observations => "observations",
-        },
-        "size": report.size,
+        "comparison": report.comparison.name(),
+"runs": report.tally.runs,
+"one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
+"one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
+"inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),
+"size": report.size,
         "seed": report.seed,
         "fuel": pair.fuel,
         "shard": format!("{}/{}", report.shard.index, report.shard.count),
@@ -318,7 +350,8 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "step_ratio": report.tally.step_ratio.map(|(min, max)| json!({"min": min, "max": max})),
         "failure": found.map(|found| json!({
             "size": found.size,
-            "smallest": found.is_smallest,
+            "smallest": found.smallest_over.is_some(),
+"literals": found.smallest_over,
             "file": found.file,
             "expected": found.expected,
             "step": found.difference.step.map(|(step, _)| step),
@@ -327,4 +360,12 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
             "reproduce": reproduction(pair, found, command),
         })),
     })
+}
+
+/// Adds the fields of `--mutants`. They are null if the check itself did not pass.
+pub fn add_score(record: &mut Value, score: Option<&Score>) {
+    let survivor = |edit: &Survivor| json!({"place": edit.place, "line": edit.line});
+    record["mutants"] = json!(score.map(|score| score.mutants));
+    record["killed"] = json!(score.map(Score::killed));
+    record["survivors"] = json!(score.map(|score| score.survivors.iter().map(survivor).collect::<Vec<_>>()));
 }

@@ -20,7 +20,7 @@ pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) 
             json!({"outcome": "stuck", "value": null, "steps": steps, "redex": show(&why.focus), "reason": why.reason})
         }
         Outcome::Fuel => json!({"outcome": "fuel", "value": null, "steps": steps}),
-        Outcome::Limit(_) | Outcome::Fault(_) => return None,
+        Outcome::Limit(_) | Outcome::Fault(_) | Outcome::Needs(_) => return None,
     })
 }
 

@@ -12,5 +12,5 @@ mod trace;
 mod typed;
 
 pub use names::{Definition, Names};
-pub use result::{failure, standalone};
+pub use result::{failure, standalone, with_state};
 pub use trace::{Event, Selection, Step, Trace, TraceFormat, TraceOptions};

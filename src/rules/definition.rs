@@ -51,6 +51,8 @@ pub struct Definition {
     pub values: Option<Sort>,
     /// What a calculus reduces: the sort of every focus, and of what a hole holds.
     pub closures: Option<Sort>,
+    /// What a machine has declared as state.
+    pub threaded: Vec<Sort>,
     /// A machine's kinds of configuration. Each child is a variable, which names that component.
     pub configurations: Vec<Pattern>,
     /// The sorts that get names in a trace, each with its first name.
@@ -62,6 +64,8 @@ pub struct Definition {
     pub reserved: Vec<Name>,
     /// How a program starts. A translation may have a second way, named `dynamic`.
     pub starts: Vec<Rule>,
+    /// How a result is written for comparison with another file's. There is at most one.
+    pub unloads: Vec<Rule>,
     pub functions: Vec<Function>,
     pub equations: Vec<Rule>,
     /// The rules of a calculus, or the transitions of a machine.
@@ -164,7 +168,7 @@ impl Definition {
     pub fn clauses(&self) -> impl Iterator<Item = &Rule> {
         let preludes = self.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
         let cases = self.functions.iter().flat_map(|function| &function.cases);
-        preludes.chain(cases).chain(&self.starts).chain(&self.equations).chain(&self.rules)
+        preludes.chain(cases).chain(&self.starts).chain(&self.unloads).chain(&self.equations).chain(&self.rules)
     }
 
     pub fn clauses_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
@@ -172,7 +176,7 @@ impl Definition {
         let cases = self.functions.iter_mut().flat_map(|function| &mut function.cases);
         preludes
             .chain(cases)
-            .chain(&mut self.starts)
+            .chain(&mut self.starts).chain(&mut self.unloads)
             .chain(&mut self.equations)
             .chain(&mut self.rules)
     }
@@ -259,6 +263,42 @@ impl Definition {
             holding.reduce(|old, new| if is_narrower(new.1, old.1) { new } else { old });
         let meeting = || alike().find(|(_, mode)| types.meets(side, mode));
         narrowest.or_else(meeting).or_else(|| alike().next()).map(|(at, _)| at)
+    }
+
+    /// The position of the last component of a configuration whose non-terminal has this letter.
+    pub fn component(&self, configuration: &Pattern, letter: Name) -> Option<usize> {
+        let is_it = |part: &Pattern| part.sort().is_some_and(|sort| self.grammar.name(sort) == letter);
+        configuration.children().iter().rposition(is_it)
+    }
+
+    /// The transitions that end a run.
+    fn halts(&self) -> Vec<&Rule> {
+        let types = Types::new(&self.grammar);
+        self.rules.iter().filter(|rule| self.mode(&rule.right[0], &types).is_none()).collect()
+    }
+
+    /// What a run can end with.
+    pub fn results(&self) -> Vec<Pattern> {
+        match self.kind {
+            FileKind::Machine => self.halts().iter().map(|halt| halt.right[0].clone()).collect(),
+            _ => self.values.iter().map(|values| self.grammar.variable(*values)).collect(),
+        }
+    }
+
+    /// What follows the value at the end of a run. In a machine, that is the declared state and
+    /// each map that every last configuration has.
+    pub fn final_state(&self) -> Vec<Sort> {
+        if self.kind != FileKind::Machine {
+            return self.state.iter().map(|(sort, _)| *sort).collect();
+        }
+        let halts = self.halts();
+        let is_last = |kind: &&Pattern| halts.iter().any(|halt| halt.left[0].form() == kind.form());
+        let is_state = |sort: &Sort| {
+            (self.threaded.contains(sort) || matches!(self.grammar.kind(*sort), Kind::Map(..)))
+                && (self.configurations.iter().filter(is_last))
+                    .all(|kind| self.component(kind, self.grammar.name(*sort)).is_some())
+        };
+        self.grammar.sorts().filter(is_state).collect()
     }
 
     /// The programs that it runs or translates.

@@ -2,6 +2,7 @@
 
 use super::{Form, Name, Tree, View};
 
+#[derive(Clone)]
 enum Piece {
     Integer(i64),
     Name(Name),
@@ -9,6 +10,7 @@ enum Piece {
 }
 
 /// The nodes of a program, parents first.
+#[derive(Clone)]
 pub struct Frozen(Vec<Piece>);
 
 impl Frozen {

@@ -1,6 +1,6 @@
 //! Non-terminals, as predicates on untyped trees.
 
-use super::{Form, Name, Namespace, Pattern, Tree, Variable, View};
+use super::{Form, Name, Namespace, Origin, Pattern, Tree, Variable, View};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -308,6 +308,9 @@ impl Grammar {
         let passed = tests.iter().filter(|(pattern, _)| pattern.admits(&tree));
         let sorts = passed.fold(always, |all, (_, sorts)| all | *sorts);
         let more = match tree.view() {
+            View::Name(name) if name.is_from(Origin::Unknown) => {
+return tree.sorted(self.sure_sorts(name));
+}
             View::Name(name) => self.sorts_of_names(name.namespace()),
             View::Map(_) => self.sorts_of_map(&tree),
             _ => Sorts::NONE,

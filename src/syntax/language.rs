@@ -1,8 +1,8 @@
 //! The programs that an engine accepts.
 
 use super::{
-    Binding, Form, Grammar, Kind, Layout, Name, Namespace, Notations, Pattern, Sort, Sugar, Tree,
-    View, print,
+    Binding, Form, Grammar, Kind, Layout, Name, Namespace, Notations, Pattern, Sort, Sugar, Tree, Unknown, Variable,
+print,
 };
 
 #[derive(Clone, Debug)]
@@ -38,6 +38,23 @@ impl Language {
         self.without_sugar(&self.resolve(program))
     }
 
+    /// The namespace of the names that are programs by themselves, and so of the predefined ones.
+    pub fn variables(&self) -> Namespace {
+        let sorts = self.grammar.reachable(self.sort).into_iter();
+        let names = sorts.flat_map(|sort| self.grammar.alternatives(sort));
+        let mut spaces = names.filter_map(|name| self.grammar.namespace_of(name));
+        spaces.find(|space| !self.labels.contains(space)).unwrap_or(Namespace::COMMON)
+    }
+
+    /// The names of a namespace that a test may use without binding them.
+    pub fn given_names(&self, space: Namespace) -> Vec<Name> {
+        if self.labels.contains(&space) {
+            let letters = ["a", "b", "p", "q"].into_iter().map(Name::new);
+            return letters.filter(|name| self.allows_name(*name)).take(2).collect();
+        }
+        if space == self.variables() { self.predefined.clone() } else { Vec::new() }
+    }
+
     /// Whether a program can use `name` as a variable.
     pub fn allows_name(&self, name: Name) -> bool {
         !self.notations.has_token(name) && !self.reserved.contains(&name)
@@ -45,12 +62,18 @@ impl Language {
 
     /// Whether `program` is a program of this language without free variables.
     pub fn accepts(&self, program: &Tree) -> bool {
-        let program = self.import(program);
-        let is_allowed = |name: Name| {
-            self.predefined.contains(&name.spelling()) || self.labels.contains(&name.namespace())
-        };
+        self.is_closed(&self.import(program))
+    }
+
+    /// The same for a program that is imported.
+    pub fn is_closed(&self, program: &Tree) -> bool {
         program.sorts().contains(self.sort)
-            && (self.is_open || self.notations.free_names(&program).iter().all(is_allowed))
+            && self.notations.free_names(program).iter().all(|name| self.is_given(name))
+    }
+
+    /// Whether a program may use a name without binding it.
+    pub fn is_given(&self, name: Name) -> bool {
+        self.is_open || self.predefined.contains(&name.spelling()) || self.labels.contains(&name.namespace())
     }
 
     /// The number of nodes in a program without sugar. The name after a λ is not a node.
@@ -62,6 +85,29 @@ impl Language {
     /// A program on one line.
     pub fn show(&self, program: &Tree) -> String {
         print(program, &self.notations, Layout::FLAT).text
+    }
+
+    /// The same programs as they are written, with a production for each short form of sugar.
+    pub fn with_sugar(&self) -> Self {
+        let fits = |sugar: &Sugar, sort: Sort| {
+            let mut leaf = |part: Variable| match self.grammar.namespace_of(&Pattern::Variable(part)) {
+                Some(space) => self.grammar.classify(Tree::name(part.name.within(space))),
+                None if self.grammar.productions(part.sort).is_empty() => {
+                    self.grammar.classify(Tree::integer(0))
+                }
+                None => self.grammar.classify(Unknown(0).to_tree(self.grammar.name(part.sort))),
+            };
+            let long = sugar.long.instantiate(&mut leaf, &|tree| self.grammar.classify(tree));
+            long.sorts().contains(sort)
+        };
+        let grammar = self.grammar.changed(|sort, kind| match kind {
+            Kind::Productions(all) => {
+                let short = self.sugar.iter().filter(|sugar| fits(sugar, sort));
+                Kind::Productions(all.iter().chain(short.map(|sugar| &sugar.short)).cloned().collect())
+            }
+            other => other.clone(),
+        });
+        Self { grammar, sugar: Vec::new(), ..self.clone() }
     }
 
     /// The programs of this language whose productions all pass `keep`.
@@ -89,20 +135,9 @@ impl Language {
         });
         shared.predefined.retain(|name| other.is_open || other.predefined.contains(name));
         shared.is_open &= other.is_open;
+shared.sugar.retain(|sugar| sugar.short.form().is_some_and(|form| forms.contains(&form)));
+shared.has_negatives &= other.has_negatives;
         shared
     }
 }
 
-impl Language {
-    /// Whether a value is data that a program could have written, like a number or a pair, and not
-    /// something that can only be applied.
-    pub fn is_data(&self, value: &Tree) -> bool {
-        match value.view() {
-            View::Integer(_) => true,
-            View::Node(form, _) => {
-                form != Form::APPLY && self.notations.get(form).is_some_and(|n| n.binds.is_empty())
-            }
-            View::Name(_) | View::Location(_) | View::Map(_) => false,
-        }
-    }
-}

@@ -21,6 +21,7 @@ mod source;
 pub mod spelling;
 mod sugar;
 mod tree;
+mod unknown;
 
 pub use binding::{Binders, Binding, Legible, NameSet, Namer, Scoped};
 pub use diagnostic::{Diagnostic, Result, nearest};
@@ -38,3 +39,4 @@ pub use program::Scope;
 pub use source::{Place, Source, Span};
 pub use sugar::Sugar;
 pub use tree::{Map, Tree, View};
+pub use unknown::{Unknown, all_hold};

@@ -35,7 +35,7 @@ pub enum Origin {
     Fresh,
     /// It stands for a binder while terms are compared or translated.
     Apart,
-    /// It is a metavariable that unification made.
+    /// It is a metavariable that unification made, or an unknown part of a program.
     Unknown,
     /// It is a metavariable for what a rule leaves out.
     Implicit,
@@ -86,6 +86,10 @@ impl Name {
     pub(crate) fn stem(self) -> &'static str {
         STEMS.text(self.get(STEM))
     }
+
+    pub(crate) fn index(self) -> u32 {
+ self.get(INDEX)
+ }
 
     /// `k`, `k1`, `k2` and so on, as a program would write them.
     pub(crate) fn numbered(self, index: u32) -> Self {

@@ -29,6 +29,8 @@ impl Draft<'_> {
             frames: Vec::new(),
             state: Vec::new(),
             starts: Vec::new(),
+unloads: Vec::new(),
+threaded: calculus.final_state(),
             functions: std::mem::take(&mut self.functions),
             equations: Vec::new(),
             rules: Vec::new(),

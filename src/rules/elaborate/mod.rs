@@ -7,7 +7,7 @@ mod closures;
 mod convention;
 mod namespaces;
 
-pub use calls::{Estimate, call_sort};
+pub use calls::{Estimate, call_sort, has_substitution};
 
 use super::{Definition, FileKind, validate::validate};
 use crate::syntax::Result;
@@ -35,4 +35,14 @@ pub fn elaborate(written: &Definition) -> Result<Definition> {
         }
     }
     Err(first_error.unwrap_or_else(|| written.place.error("this file has no reading")))
+}
+
+/// A definition whose rules were edited after it was elaborated, if it is still valid.
+pub fn revise(edited: &Definition) -> Option<Definition> {
+    let estimates = [Estimate::Proved].into_iter();
+    estimates.chain(has_substitution(edited).then_some(Estimate::Loose)).find_map(|estimate| {
+        let mut definition = edited.clone();
+        calls::sort_all(&mut definition, estimate);
+        validate(&definition).is_ok().then_some(definition)
+    })
 }

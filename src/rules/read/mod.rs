@@ -32,7 +32,7 @@ pub trait Loader {
 }
 
 /// Each section, and whether a calculus, a machine and a translation may have it.
-const SECTIONS: [(&str, [bool; 3]); 16] = [
+const SECTIONS: [(&str, [bool; 3]); 17] = [
     ("syntax", [true, true, true]),
     ("sugar", [true, true, false]),
     ("contexts", [true, false, false]),
@@ -44,6 +44,7 @@ const SECTIONS: [(&str, [bool; 3]); 16] = [
     ("predefined", [true, true, true]),
     ("reserved", [true, true, false]),
     ("start", [true, true, true]),
+    ("unload", [true, true, false]),
     ("functions", [true, true, true]),
     ("equations", [true, false, true]),
     ("rules", [true, false, false]),

@@ -7,6 +7,7 @@ use crate::syntax::{Pattern, Result, Sort};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Start,
+    Unload,
     Equations,
     Rules,
     Transitions,
@@ -14,13 +15,13 @@ enum Section {
 
 impl Section {
     fn title(self) -> &'static str {
-        ["start", "equations", "rules", "transitions"][self as usize]
+        ["start", "unload", "equations", "rules", "transitions"][self as usize]
     }
 
     /// What may stand between the sides. Messages name the first.
     fn arrows(self) -> &'static [&'static str] {
         match self {
-            Self::Start => &["↦", "→", "⇒"],
+            Self::Start | Self::Unload => &["↦", "→", "⇒"],
             Self::Equations => &["="],
             Self::Rules => &["→", "⇒"],
             Self::Transitions => &["⇒", "→"],
@@ -32,8 +33,8 @@ impl<'a> Reader<'a> {
     /// The start, the equations and the rules.
     pub(super) fn rules(&mut self) -> Result<()> {
         let sections = match self.definition.kind {
-            FileKind::Calculus => &[Section::Start, Section::Equations, Section::Rules][..],
-            FileKind::Machine => &[Section::Start, Section::Transitions],
+            FileKind::Calculus => &[Section::Start, Section::Unload, Section::Equations, Section::Rules][..],
+            FileKind::Machine => &[Section::Start, Section::Unload, Section::Transitions],
             FileKind::Translation => &[Section::Start],
         };
         for section in sections {
@@ -64,6 +65,7 @@ impl<'a> Reader<'a> {
                 rule.contexts = self.contexts_of(&rule, &Types::new(&self.definition.grammar))?;
                 Ok(rule)
             }
+            Section::Unload if rule.right.len() == 1 => Ok(rule),
             _ if rule.left.len() + rule.right.len() != 2 => Err(entry
                 .error("each side must be one term or configuration")
                 .hint("put its components in brackets, like `⟨t, s, C⟩`")),
@@ -76,6 +78,7 @@ impl<'a> Reader<'a> {
     fn add_rule(&mut self, section: Section, rule: Rule) -> Result<()> {
         let list = match section {
             Section::Start => &mut self.definition.starts,
+Section::Unload => &mut self.definition.unloads,
             Section::Equations => &mut self.definition.equations,
             Section::Rules | Section::Transitions => &mut self.definition.rules,
         };

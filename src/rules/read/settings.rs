@@ -34,6 +34,8 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
         is_open: false,
         reserved: Vec::new(),
         starts: Vec::new(),
+unloads: Vec::new(),
+threaded: Vec::new(),
         functions: Vec::new(),
         equations: Vec::new(),
         rules: Vec::new(),

@@ -58,7 +58,8 @@ impl<'a> Reader<'a> {
                 entry.error("with this state, one configuration looks like another without it");
             return Err(error.hint("give the configurations names, like `eval(t, s)`"));
         }
-        self.widenings.push(Widening { sort, initial, forms });
+        self.definition.threaded.push(sort);
+self.widenings.push(Widening { sort, initial, forms });
         Ok(())
     }
 

@@ -78,10 +78,12 @@ impl Calculus {
     }
 
     /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
-    pub fn resume(&self, state: Vec<Tree>) -> Result<usize, End> {
+    pub fn resume(&self, state: Vec<Tree>, is_partial: bool) -> Result<usize, End> {
+let mut executor = Executor::new(&self.code, state);
+executor.is_partial = is_partial;
         Reduction {
             calculus: self,
-            executor: Executor::new(&self.code, state),
+            executor,
             contracted: None,
             is_refocused: false,
             end: None,
@@ -168,9 +170,10 @@ impl Reduction<'_> {
         let definition = &**self.calculus.definition();
         let (mut found, mut depth, mut is_rewritten) = (None::<Found>, 0, false);
         loop {
-            if self.executor.stack[0].sorts().contains(*values) {
+            if self.trying(&[], |executor| executor.has_sort(&executor.stack[0], *values))? {
                 if !self.plug_one_frame() {
-                    return Err(End::Value(self.executor.stack[0].clone()));
+                    let (value, registers) = self.executor.stack.split_at(1);
+                    return Err(End::Value([value, &registers[definition.layers.len()..]].concat()));
                 }
                 depth -= 1;
                 found.take_if(|found| found.depth == depth);
@@ -212,8 +215,12 @@ impl Reduction<'_> {
     fn way_in(&mut self) -> Result<Option<Vec<Tree>>, End> {
         let Calculus { values, enter, .. } = self.calculus;
         let definition = &**self.calculus.definition();
-        let mut ways = self.trying(&[], |executor| executor.all(enter))?;
-        ways.retain(|(_, inside, _)| !inside[0].sorts().contains(*values));
+        let mut ways = Vec::new();
+        for way in self.trying(&[], |executor| executor.all(enter))? {
+            if !self.trying(&[], |executor| executor.has_sort(&way.1[0], *values))? {
+                ways.push(way);
+            }
+        }
         ways.dedup_by(|(_, left, _), (_, right, _)| left == right);
         if let [first, second, ..] = &ways[..] {
             let [first, second] = [first, second].map(|(frame, ..)| &definition.frames[*frame]);

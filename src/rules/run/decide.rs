@@ -1,5 +1,6 @@
 //! Decision trees, which test each form once for all the cases of a group.
 
+use super::Stop;
 use super::case::{Case, Path, Test};
 use crate::syntax::{Form, Grammar, Tree};
 
@@ -33,16 +34,19 @@ impl Group {
         all
     }
 
-    /// The cases that may match these registers.
+    /// The cases that may match these registers, unless that depends on an unknown.
     #[inline]
-    pub fn candidates(&self, registers: &[Tree]) -> &[Case] {
+    pub fn candidates(&self, registers: &[Tree]) -> Result<&[Case], Stop> {
         let mut decision = &self.0;
         loop {
             match decision {
-                Decision::Try(cases) => return cases,
+                Decision::Try(cases) => return Ok(cases),
                 Decision::Switch(path, table, branches) => {
-                    let branch =
-                        path.follow(registers).and_then(|tree| table.get(tree.form().index()));
+                    let tree = path.follow(registers);
+                    if let Some(unknown) = tree.and_then(Tree::as_unknown) {
+                        return Err(Stop::Needs(unknown));
+                    }
+                    let branch = tree.and_then(|tree| table.get(tree.form().index()));
                     decision = &branches[usize::from(branch.copied().unwrap_or_default())];
                 }
             }

@@ -34,14 +34,15 @@ impl Executor<'_> {
             (Stop::LeavesGrammar(sort), Some(rule)) => {
                 End::Fault(Fault::LeavesGrammar(self.outside(rule, sort)))
             }
-            (Stop::Overflow, _) => End::Limit(limits::overflow()),
+            (Stop::Needs(unknown), _) => End::Needs(unknown),
+(Stop::Overflow, _) => End::Limit(limits::overflow()),
             _ => {
                 let limit = limits::counted(self.allowance, "call");
                 let (place, what) = self.spender.describe(definition);
                 let error = place.error(format!("{what} passes the limit of {limit} in one step"));
-                End::Limit(error.hint(
+                End::Fault(Fault::Endless(error.hint(
                     "it may not terminate: each recursive use should work on something smaller",
-                ))
+                )))
             }
         }
     }

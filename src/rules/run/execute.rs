@@ -1,11 +1,10 @@
 //! Running compiled cases.
 
-use super::case::{Case, Expression, Guard, Membership, Test, Tests};
+use super::case::{Case, Expression, Membership};
 use super::{Code, Spender, Stop, decide::Group};
 use crate::limits;
-use crate::rules::Relation;
 use crate::shared::deep;
-use crate::syntax::{Form, Name, Origin, Pattern, Tree};
+use crate::syntax::{Form, Pattern, Tree};
 
 /// A run shares its frames after about this many steps, and remembers this many.
 const LONG_RUN: u64 = 10_000;
@@ -25,6 +24,8 @@ pub struct Executor<'a> {
     pub spender: Spender,
     /// The position of the rule that was last tried.
     pub rule: usize,
+    /// Whether the program has unknown parts.
+    pub is_partial: bool,
     /// Some frames that were built of late, by a hash of their parts.
     recent_frames: Vec<Tree>,
 }
@@ -41,16 +42,20 @@ impl<'a> Executor<'a> {
             calls,
             spender: Spender::Start,
             rule: 0,
+is_partial: false,
             recent_frames: Default::default(),
         }
     }
 
     /// An executor whose one register holds a program. A larger program may make more calls.
     pub fn for_program(code: &'a Code, program: Tree) -> Self {
-        let nodes = program.subtrees().take(limits::SOURCE_BYTES).count() as u64;
+        let (mut nodes, mut is_partial) = (0, false);
+        for part in program.subtrees().take(limits::SOURCE_BYTES) {
+            (nodes, is_partial) = (nodes + 1, is_partial || part.as_unknown().is_some());
+        }
         let mut stack = Vec::with_capacity(16);
         stack.push(program);
-        let mut executor = Self::new(code, stack);
+        let mut executor = Self { is_partial, ..Self::new(code, stack) };
         executor.allowance += nodes * limits::CALLS_PER_NODE;
         executor.next_step();
         executor
@@ -96,7 +101,7 @@ impl<'a> Executor<'a> {
     /// gives the rule, and where those outputs start.
     #[inline]
     fn choose(&mut self, group: &Group) -> Result<Option<(usize, usize)>, Stop> {
-        let (cases, registers) = (group.candidates(&self.stack), self.stack.len());
+        let (cases, registers) = (group.candidates(&self.stack)?, self.stack.len());
         for case in cases {
             match self.attempt(case) {
                 Ok(top) if case.rivals.is_empty() => return Ok(Some((case.rule, top))),
@@ -131,7 +136,7 @@ impl<'a> Executor<'a> {
     /// Each case that applies: its rule, its outputs and the count of fresh names after it.
     pub fn all(&mut self, group: &Group) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
         let (fresh, mut all) = (self.fresh, Vec::new());
-        for case in group.candidates(&self.stack) {
+        for case in group.candidates(&self.stack)? {
             match self.outputs(case) {
                 Ok(outputs) => {
                     all.push((case.rule, outputs, std::mem::replace(&mut self.fresh, fresh)))
@@ -168,79 +173,12 @@ impl<'a> Executor<'a> {
         })
     }
 
-    #[inline]
-    fn passes(&self, tests: &Tests, base: usize) -> bool {
-        let registers = &self.stack[base..];
-        tests.iter().all(|(path, test)| {
-            path.follow(registers).is_some_and(|tree| match test {
-                Test::Form(form) => tree.form() == *form,
-                Test::Sort(sort) => tree.sorts().contains(*sort),
-                Test::Integer(n) => tree.as_integer() == Some(*n),
-                Test::Name(name) => tree.as_name() == Some(*name),
-                Test::Equal(other) => {
-                    other.follow(registers).is_some_and(|other| self.are_equal(other, tree))
-                }
-            })
-        })
-    }
-
-    /// Equality up to α.
-    #[inline]
-    fn are_equal(&self, left: &Tree, right: &Tree) -> bool {
-        self.code.definition.binding().equal(left, right)
-    }
-
-    /// Checks the left side and the conditions of a case, for the registers from `base` up.
-    #[inline]
-    fn admit(&mut self, case: &Case, base: usize) -> Result<(), Stop> {
-        if !self.passes(&case.tests, base) {
-            return Err(Stop::Mismatch);
-        }
-        for (position, guard) in case.guards.iter().enumerate() {
-            if !self.holds(guard, base)? {
-                return Err(Stop::Condition(position as u16));
-            }
-        }
-        Ok(())
-    }
-
-    fn holds(&mut self, guard: &Guard, base: usize) -> Result<bool, Stop> {
-        Ok(match guard {
-            Guard::Match { value, tests, is_wanted } => {
-                self.push_all(std::slice::from_ref(value), base)?;
-                self.passes(tests, base) == *is_wanted
-            }
-            Guard::Compare(left, relation, right) => {
-                let (left, right) = (self.value(left, base)?, self.value(right, base)?);
-                let is_free = |name| self.code.definition.notations.is_free(name, &right);
-                match relation {
-                    Relation::Equal => self.are_equal(&left, &right),
-                    Relation::Unequal => !self.are_equal(&left, &right),
-                    Relation::FreeIn => left.as_name().is_some_and(is_free),
-                    Relation::NotFreeIn => !left.as_name().is_some_and(is_free),
-                    _ => relation.holds(left.as_integer().cmp(&right.as_integer())) == Some(true),
-                }
-            }
-            Guard::Fresh(name) => {
-                self.fresh = Some(self.fresh + 1)
-                    .filter(|count| *count < Name::INDICES)
-                    .ok_or(Stop::Overflow)?;
-                let new = name.map_or_else(
-                    || Tree::location(self.fresh.into()),
-                    |name| Tree::name(name.made(Origin::Fresh, self.fresh)),
-                );
-                self.stack.push(self.classify(new));
-                true
-            }
-        })
-    }
-
     pub(super) fn classify(&self, tree: Tree) -> Tree {
         self.code.definition.grammar.classify(tree)
     }
 
     #[inline]
-    fn push_all(&mut self, expressions: &[Expression], base: usize) -> Result<(), Stop> {
+    pub(super) fn push_all(&mut self, expressions: &[Expression], base: usize) -> Result<(), Stop> {
         for expression in expressions {
             let tree = self.value(expression, base)?;
             self.stack.push(tree);
@@ -249,7 +187,7 @@ impl<'a> Executor<'a> {
     }
 
     #[inline]
-    fn value(&mut self, expression: &Expression, base: usize) -> Result<Tree, Stop> {
+    pub(super) fn value(&mut self, expression: &Expression, base: usize) -> Result<Tree, Stop> {
         match expression {
             Expression::Get(path) => {
                 path.follow(&self.stack[base..]).cloned().ok_or(Stop::Mismatch)
@@ -376,7 +314,7 @@ impl<'a> Executor<'a> {
     #[inline]
     fn select(&mut self, function: usize, base: usize) -> Result<&'a Case, Stop> {
         let (code, top) = (self.code, self.stack.len());
-        for case in code.functions[function].candidates(&self.stack[base..]) {
+        for case in code.functions[function].candidates(&self.stack[base..])? {
             match self.admit(case, base) {
                 Ok(()) => return Ok(case),
                 Err(stop) if stop.is_failure() => self.stack.truncate(top),

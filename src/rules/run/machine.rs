@@ -5,7 +5,7 @@ use super::{
     Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group,
 };
 use crate::rules::{Definition, Derivation, Role, Rule};
-use crate::syntax::{Diagnostic, Language, Pattern, Tree};
+use crate::syntax::{Diagnostic, Language, Name, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
 
 /// A run changes to bytecode after this many steps. For a shorter one that would not pay.
@@ -47,10 +47,10 @@ impl Source {
     }
 
     /// The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
-    fn end(&self, mode: usize, components: &[Tree]) -> End {
-        let components = components.iter().map(|tree| self.adopt(tree)).collect();
+    fn end(&self, mode: usize, executor: &Executor) -> End {
+        let components = executor.stack.iter().map(|tree| self.adopt(tree)).collect();
         let state = Executor::new(&self.calculus.code, components).outputs(&self.readings[mode]);
-        let end = state.ok().and_then(|state| self.calculus.resume(state).err());
+        let end = state.ok().and_then(|state| self.calculus.resume(state, executor.is_partial).err());
         end.filter(|end| !matches!(end, End::Value(_))).unwrap_or_else(|| {
             let place = &self.calculus.definition().place;
             let error = place.error("the derived machine stops where this calculus goes on");
@@ -106,14 +106,19 @@ impl Machine {
             .enumerate()
             .map(|(at, rule)| (mode(&rule.right), is_step(at)))
             .collect();
+        let of_state = source.as_ref().map_or(definition, |source| source.calculus.definition());
+        let state: Vec<Name> = of_state.final_state().iter().map(|sort| of_state.grammar.name(*sort)).collect();
         // Kinds of one shape may overlap, so a transition belongs to each that it can match.
         let leaving = |kind: &Pattern| {
             let rules = Definition::by_priority(&definition.rules)
                 .filter(|(_, rule)| types.meets(&rule.left[0], kind));
-            let flat = |rule: &Rule| Rule {
-                left: registers(&rule.left),
-                right: registers(&rule.right),
-                ..rule.clone()
+            let flat = |rule: &Rule| {
+                let (left, mut right) = (registers(&rule.left), registers(&rule.right));
+                if mode(&rule.right).is_none() {
+                    let position = |letter: &Name| definition.component(kind, *letter);
+                    right.extend(state.iter().filter_map(position).map(|at| left[at].clone()));
+                }
+                Rule { left, right, ..rule.clone() }
             };
             rules.map(|(at, rule)| (at, flat(rule))).collect::<Vec<_>>()
         };
@@ -167,7 +172,7 @@ impl Machine {
 pub struct Running<'a> {
     machine: &'a Machine,
     executor: Executor<'a>,
-    /// The kind of configuration. Without one, the one register holds the result.
+    /// The kind of configuration. Without one, the registers hold the result and the final state.
     mode: Option<usize>,
     /// The end of a program that could not start.
     end: Option<End>,
@@ -185,7 +190,8 @@ impl<'a> Running<'a> {
         mode: Option<usize>,
         end: Option<End>,
     ) -> Self {
-        Self { machine, executor, mode, end, steps: 0, warm_up: Some(WARM_UP), interpreter: None }
+        let warm_up = (!executor.is_partial).then_some(WARM_UP);
+Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None }
     }
 
     pub fn mode(&self) -> Option<usize> {
@@ -262,7 +268,7 @@ impl<'a> Running<'a> {
         let definition = machine.definition();
         let Some(mode) = self.mode else {
             return Box::new(
-                self.end.clone().unwrap_or_else(|| End::Value(machine.present(&executor.stack[0]))),
+                self.end.clone().unwrap_or_else(|| End::Value(executor.stack.iter().map(|tree| machine.present(tree)).collect())),
             );
         };
         let form = definition.configurations[mode].form();
@@ -270,7 +276,7 @@ impl<'a> Running<'a> {
             form.map(|form| Tree::node(form, executor.stack.iter().cloned())).into_iter().collect();
         Box::new(match (stop, &machine.source) {
             (None | Some(Stop::Overlap(_) | Stop::LeavesGrammar(_)), Some(source)) => {
-                source.end(mode, &executor.stack)
+                source.end(mode, executor)
             }
             (Some(stop), _) => executor.end(stop, &definition.rules, &configuration),
             (None, None) => End::Stuck(configuration),

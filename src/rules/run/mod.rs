@@ -1,5 +1,6 @@
 //! One matcher for all rule files: rules compile to decision trees over a stack of registers.
 
+mod admit;
 mod builtin;
 mod bytecode;
 mod calculus;
@@ -11,6 +12,7 @@ mod execute;
 mod explain;
 mod machine;
 mod stop;
+mod unload;
 
 pub use calculus::{Calculus, Reduction};
 pub use case::Case;
@@ -19,17 +21,21 @@ pub use execute::Executor;
 pub use explain::Stuck;
 pub use machine::{Machine, Running};
 pub use stop::{Spender, Stop};
+pub use unload::Unloader;
 
-use crate::syntax::{Diagnostic, Tree};
+use crate::syntax::{Diagnostic, Tree, Unknown};
 
 /// How a run ends.
 #[derive(Clone, Debug)]
 pub enum End {
-    Value(Tree),
+    /// A value, followed by the final state.
+    Value(Vec<Tree>),
     /// A redex followed by its contexts, or else one configuration.
     Stuck(Vec<Tree>),
     Limit(Diagnostic),
     Fault(Fault),
+    /// It reached this unknown part of its program.
+    Needs(Unknown),
 }
 
 /// A mistake in a rule file that a program shows.
@@ -41,6 +47,8 @@ pub enum Fault {
     LeavesGrammar(Diagnostic),
     /// The start or a translation has no case for the program.
     Uncovered(Diagnostic),
+    /// A function or an equation goes on past the limit on calls.
+    Endless(Diagnostic),
     /// A derived machine parts from its calculus.
     Derivation(Diagnostic),
 }
@@ -50,7 +58,7 @@ impl Fault {
         let (Self::Ambiguity(error)
         | Self::LeavesGrammar(error)
         | Self::Uncovered(error)
-        | Self::Derivation(error)) = self;
+        | Self::Endless(error) | Self::Derivation(error)) = self;
         error
     }
 }

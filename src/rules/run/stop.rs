@@ -1,7 +1,7 @@
 //! What can cut a case short.
 
 use crate::rules::Definition;
-use crate::syntax::{Place, Sort};
+use crate::syntax::{Place, Sort, Unknown};
 
 /// Why a case gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Stop {
     LeavesGrammar(Sort),
     /// [`Executor::rule`](super::Executor::rule) applies, and so does the one at this position.
     Overlap(u16),
+    /// What happens depends on this part of the program.
+    Needs(Unknown),
 }
 
 impl Stop {
@@ -39,16 +41,19 @@ pub enum Spender {
 
 impl Spender {
     /// Its place, and what to call it.
-    pub fn describe(self, definition: &Definition) -> (&Place, &'static str) {
-        match self {
+    pub fn describe(self, definition: &Definition) -> (&Place, String) {
+        let (place, what) = match self {
             Self::Case(function, at) => {
-                (&definition.functions[function].cases[at].place, "this function")
+                let function = &definition.functions[function];
+                let call = definition.show(&function.signature());
+                return (&function.cases[at].place, format!("the function `{call}`"));
             }
             Self::Equation(at) => (&definition.equations[at].place, "this equation"),
             Self::Transition(at) => (&definition.rules[at].place, "this equation"),
             Self::Start => {
                 (definition.start().map_or(&definition.place, |start| &start.place), "this start")
             }
-        }
+        };
+        (place, what.to_owned())
     }
 }

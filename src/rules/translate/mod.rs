@@ -73,6 +73,16 @@ impl Translation {
         Ok(Self { function: Some(Frozen::new(&function)), ..self })
     }
 
+    pub fn definition(&self) -> &Arc<Definition> {
+        &self.code.definition
+    }
+
+    /// The same use of other equations.
+    pub fn with_definition(&self, definition: &Arc<Definition>) -> Result<Self> {
+        let function = self.function.clone();
+        Ok(Self { function, ..Self::new(definition, !self.start.1.name.is_empty())? })
+    }
+
     pub fn name(&self) -> &str {
         &self.code.definition.name
     }
@@ -174,11 +184,10 @@ impl Translation {
         if !stop.is_failure() {
             let copies = "or it copies a context, so that the output grows exponentially";
             return match executor.end(stop, std::slice::from_ref(&self.start.1), &[]) {
-                End::Limit(error) => {
-                    Refusal::Limit(if stop == Stop::Calls { error.hint(copies) } else { error })
-                }
+                End::Limit(error) => Refusal::Limit(error),
+End::Fault(Fault::Endless(error)) => Refusal::Limit(error.hint(copies)),
                 End::Fault(fault) => Refusal::Uncovered(None, fault.error().clone()),
-                End::Value(_) | End::Stuck(_) => {
+                End::Value(_) | End::Stuck(_) | End::Needs(_) => {
                     Refusal::Uncovered(None, self.start.1.place.error("this start has no value"))
                 }
             };

@@ -103,8 +103,8 @@ impl Witnesses<'_> {
         let mut redexes: Vec<_> =
             sides.iter().filter_map(|side| self.instances(side).into_iter().next()).collect();
         redexes.sort_by_cached_key(|state| size(state));
-        let tried = redexes.iter().map(|state| (state, calculus.resume(self.trees(state))));
-        let mut tried = tried.take_while(|(_, result)| !matches!(result, Err(End::Limit(_))));
+        let tried = redexes.iter().map(|state| (state, calculus.resume(self.trees(state), false)));
+        let mut tried = tried.take_while(|(_, result)| !matches!(result, Err(End::Limit(_) | End::Fault(Fault::Endless(_)))));
         if let Some(redex) = tried.find_map(|(state, result)| result.ok().map(|_| state[0].clone()))
         {
             let contexts = || definition.registers().map(|sort| definition.unmentioned(sort));
@@ -115,10 +115,10 @@ impl Witnesses<'_> {
             );
         }
         for state in self.overlaps(&sides) {
-            match calculus.resume(self.trees(&state)) {
+            match calculus.resume(self.trees(&state), false) {
                 Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
                 // A function that does not end is reported when a program calls it.
-                Err(End::Limit(_)) => break,
+                Err(End::Limit(_) | End::Fault(Fault::Endless(_))) => break,
                 _ => {}
             }
         }
@@ -145,7 +145,7 @@ impl Witnesses<'_> {
                 .map_err(|end| *end)
             {
                 Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
-                Err(End::Limit(_)) => break,
+                Err(End::Limit(_) | End::Fault(Fault::Endless(_))) => break,
                 _ => {}
             }
         }

@@ -1,0 +1,52 @@
+//! From a failing program to a smallest one.
+
+use super::plan::SMALL_BATCH;
+use super::{Check, Counterexample, Programs, Tally, shrink::shrink};
+use crate::syntax::Tree;
+
+/// How many programs, and how many uses of rules, the search for a smaller one may spend.
+const PROGRAMS: u64 = 400_000;
+const WORK: u64 = 8_000_000;
+/// The most literals that it tries.
+const LITERALS: usize = 4;
+
+impl Check<'_> {
+    /// Shrinks a failing program, and then looks among all smaller ones, with the literals that it
+    /// has and that the rules mention. Those of at most `passed` nodes over 0 are known to pass.
+    pub(super) fn minimise(&self, program: Tree, passed: usize) -> Option<Counterexample> {
+        let pair = self.pair;
+        let difference = pair.difference(&program)?;
+        if difference.endless().is_some() {
+            return Some(self.counterexample(program, difference));
+        }
+        let fails = |program: &Tree| pair.difference(program).is_some();
+        let plain = pair.language.import(&program);
+        // A fault of the sugar shows only while the program has it.
+        let (language, program) =
+            if fails(&plain) { (pair.language.clone(), plain) } else { (pair.language.with_sugar(), program) };
+        let shrunk = if passed > 0 { program } else { shrink(&language, &program, fails) };
+        let mut literals = vec![0];
+        for literal in shrunk.subtrees().filter_map(Tree::as_integer).chain(pair.mentioned_literals()) {
+            literals.extend((literals.len() < LITERALS && !literals.contains(&literal)).then_some(literal));
+        }
+        literals.sort_unstable();
+        let size = language.size(&shrunk);
+        // Of two as small, a shrunk program gives way to the first, so that every route finds the same.
+        let largest = if passed > 0 { size - 1 } else { size };
+        let programs = Programs::over(&language, largest, &literals, None);
+        let (mut reach, mut found) = (if literals == [0] { passed } else { 0 }, None);
+        let spent = &mut Tally::new(pair);
+        while found.is_none() && reach < programs.size_within(PROGRAMS) && spent.work < WORK {
+            let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
+            found = self.try_all(to - from, SMALL_BATCH, 0, |at| programs.get(from + at), spent, &|_| {});
+            reach += 1;
+        }
+        let program = found.unwrap_or(shrunk);
+        let smallest_over = match language.size(&program) - 1 {
+            smaller if smaller <= reach => Some(literals),
+            smaller => (smaller <= passed).then(|| vec![0]),
+        };
+        let difference = pair.difference(&program)?;
+        Some(Counterexample { smallest_over, ..self.counterexample(program, difference) })
+    }
+}
