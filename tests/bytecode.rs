@@ -2,7 +2,7 @@
 
 mod common;
 use rhoj::check::{Generator, Programs};
-use rhoj::engine::{Catalog, open};
+use rhoj::engine::Catalog;
 use rhoj::rules::{Calculus, Definition, End, FileKind, Machine, Stage, derive, read};
 use rhoj::syntax::{Scope, Source, Tree};
 use std::sync::Arc;
@@ -30,11 +30,11 @@ fn compare(machine: &Machine, program: &Tree, fuel: u64) -> Option<End> {
             |until| running.advance(until, |transition, count| fired[transition] += count);
         let end = advance(fuel / 20).and_then(|()| advance(fuel)).err().map(|end| *end);
         let seen = match end.clone() {
-            Some(End::Value(value)) => Ok(vec![value]),
+            Some(End::Value(value)) => Ok(value),
             Some(End::Stuck(state)) => Ok(state),
             Some(End::Limit(error)) => Err(error.title().to_owned()),
             Some(End::Fault(fault)) => Err(fault.error().title().to_owned()),
-            None => Ok(Vec::new()),
+            None | Some(End::Needs(_)) => Ok(Vec::new()),
         };
         (end, (seen, running.steps(), fired))
     };
@@ -55,10 +55,10 @@ fn on_every_machine_of_the_catalog() {
     for name in Catalog::names() {
         let definition = Arc::new(Catalog::definition(name).unwrap());
         for machine in machines(&definition) {
-            let (judge, small) = (open(&definition).unwrap(), Programs::new(&machine.language, 4));
-            let random = Generator::new(&machine.language, &*judge);
+            let small = Programs::new(&machine.language, 4);
+            let random = Generator::new(&machine.language, &definition, &[]).unwrap();
             let programs = (0..small.up_to(4)).step_by(5).map(|rank| small.get(rank));
-            for program in programs.chain((0..25).map(|number| random.get(0, number))) {
+            for program in programs.chain(random.programs(0, 100)) {
                 compare(&machine, &program, 400);
             }
         }

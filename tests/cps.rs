@@ -223,9 +223,9 @@ fn theorem_2_needs_one_pass_and_a_pure_term() {
 /// Every program of up to `size` nodes, and random ones.
 fn programs(language: &Language, size: usize, random: u64) -> Vec<Tree> {
     let (small, judge) = (Programs::new(language, size), calculus("control-left-to-right"));
-    let generator = Generator::new(language, &*judge);
+    let generator = Generator::new(language, judge.definition().unwrap(), &[]).unwrap();
     let small = (0..small.total().unwrap()).map(|rank| small.get(rank));
-    small.chain((0..random).map(|number| generator.get(0, number))).collect()
+    small.chain(generator.programs(0, random)).collect()
 }
 
 #[test]

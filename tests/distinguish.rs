@@ -42,7 +42,7 @@ fn every_context_comes_once_and_smallest_first() {
                 tree.map_parts(|part| fill(part, hole))
             }
         }
-        let contexts = Programs::contexts(language, size, language.sort.into(), &[0]);
+        let contexts = Programs::over(language, size, &[0], Some(language.sort.into()));
         let found: Vec<Tree> =
             (0..contexts.total().unwrap()).map(|rank| fill(&contexts.get(rank), &hole)).collect();
         assert!(found.is_sorted_by_key(|context| language.size(context)));

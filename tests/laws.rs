@@ -2,14 +2,20 @@
 
 mod common;
 use proptest::prelude::*;
-use rhoj::check::TypedPrograms;
-use rhoj::engine::{Builtin, Converter, Method, Outcome, evaluate};
+use rhoj::check::Generator;
+use rhoj::engine::{Builtin, Catalog, Converter, Method, Outcome, evaluate};
 use rhoj::reduction::*;
-use rhoj::syntax::{Language, Tree};
+use rhoj::syntax::{Frozen, Language, Tree};
 use rhoj::{Name, Term};
+use std::sync::{Arc, LazyLock};
 
 fn generated(seed: u64) -> Tree {
-    TypedPrograms::new(Language::rhoj()).unwrap().generate(&mut fastrand::Rng::with_seed(seed), 50)
+    static PROGRAMS: LazyLock<Vec<Frozen>> = LazyLock::new(|| {
+        let guide = Arc::new(Catalog::definition("rhoj").unwrap());
+        let generator = Generator::new(Language::rhoj(), &guide, &[]).unwrap();
+        generator.programs(0, 1500).skip(500).map(|program| Frozen::new(&program)).collect()
+    });
+    PROGRAMS[seed as usize % PROGRAMS.len()].thaw()
 }
 
 fn term_of(program: &Tree) -> Term {

@@ -83,7 +83,10 @@ fn exercise(definition: rhoj::rules::Definition) {
     for program in sample {
         let evaluation = evaluate(&*engine, &program, 30);
         rhoj::render::failure(&*engine, &evaluation, Layout::FLAT);
-        if matches!(evaluation.outcome, rhoj::engine::Outcome::Limit(_)) {
+        if matches!(
+            evaluation.outcome,
+            rhoj::engine::Outcome::Limit(_) | rhoj::engine::Outcome::Fault(_)
+        ) {
             break;
         }
         let mut stepper = engine.stepper(&program).unwrap();

@@ -62,6 +62,10 @@ impl Engine for Planted {
         Box::new(Stepwise::new(self.start(program), &self.about))
     }
 
+    fn rule_file(&self) -> Option<std::sync::Arc<rhoj::rules::Definition>> {
+        self.sound.rule_file()
+    }
+
     fn explain(&self, stuck: &[Tree]) -> Explanation {
         self.sound.explain(stuck)
     }

@@ -3,7 +3,7 @@
 
 use rhoj::engine::{Builtin, Converter, Engine, Method, Outcome, evaluate, open};
 use rhoj::rules::{Definition, FileKind, Loader, Translation, read};
-use rhoj::syntax::{Diagnostic, Layout, Result, Scope, Source, print};
+use rhoj::syntax::{Diagnostic, Form, Layout, Result, Scope, Source, Tree, print};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -71,13 +71,18 @@ fn subject(name: &str) -> Subject {
 fn run(engine: &dyn Engine, program: &Source) -> String {
     let about = engine.about();
     let evaluation = evaluate(engine, &or_fail(about.language.read(program, Scope::CLOSED)), FUEL);
+    let is_written = |value: &Tree| {
+        let notation =
+            about.language.notations.get(value.form()).filter(|_| value.form() != Form::APPLY);
+        value.as_integer().is_some() || notation.is_some_and(|notation| notation.binds.is_empty())
+    };
     let outcome = match evaluation.outcome {
         Outcome::Value(value) => match value.focus(&mut Converter::default()) {
-            data if about.language.is_data(&data) => about.language.show(&data),
+            data if is_written(&data) => about.language.show(&data),
             _ => "function".to_owned(),
         },
         Outcome::Stuck(_) => "stuck".to_owned(),
-        Outcome::Fuel => "fuel".to_owned(),
+        Outcome::Fuel | Outcome::Needs(_) => "fuel".to_owned(),
         Outcome::Limit(error) => error.title().to_owned(),
         Outcome::Fault(fault) => fault.error().title().to_owned(),
     };

@@ -110,7 +110,12 @@ impl Pair<'_> {
 
     fn to_the_end(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
         let mut run = |side: usize, program: &Tree| {
-            Halt::unless_needed(evaluate_counting(self.engines[side], program, self.fuel, &mut fired[side]))
+            Halt::unless_needed(evaluate_counting(
+                self.engines[side],
+                program,
+                self.fuel,
+                &mut fired[side],
+            ))
         };
         let left = run(0, program)?;
         let translated = match self.via.map(|via| via.apply(program)) {
@@ -128,7 +133,8 @@ impl Pair<'_> {
             sides[slow] = repetition;
             return Err(Halt::at_the_end(sides));
         }
-        ends[slow] = Halt::unless_needed(evaluate(engine, program, self.fuel.saturating_mul(PATIENCE)))?;
+        ends[slow] =
+            Halt::unless_needed(evaluate(engine, program, self.fuel.saturating_mul(PATIENCE)))?;
         Ok(ends)
     }
 
@@ -139,7 +145,8 @@ impl Pair<'_> {
         }
         if self.held() == Comparison::LockStep && ends.iter().all(Evaluation::is_finished) {
             let [left, right] = self.engines.map(|engine| engine.tuned_stepper(program));
-            let holds = |steppers: (_, _)| self.lock_step(steppers.into(), &mut self.unfired()).is_ok();
+            let holds =
+                |steppers: (_, _)| self.lock_step(steppers.into(), &mut self.unfired()).is_ok();
             if !left.zip(right).is_some_and(holds) {
                 self.weaken(Comparison::Results);
             }
@@ -150,7 +157,9 @@ impl Pair<'_> {
     pub(super) fn end_alike(&self, [left, right]: &[Evaluation; 2], level: Comparison) -> bool {
         use Fault::Uncovered;
         let observed = || {
-            let [here, there] = [(0, left), (1, right)].map(|(side, end)| self.observers[side].with_state(&end.outcome, &self.state[side]));
+            let [here, there] = [(0, left), (1, right)].map(|(side, end)| {
+                self.observers[side].with_state(&end.outcome, &self.state[side])
+            });
             here == there
         };
         // A machine file counts transitions, and the others count contractions.
@@ -166,15 +175,21 @@ impl Pair<'_> {
             (here, there) if self.is_family && level > Comparison::Observations => {
                 (left.steps == right.steps || !counts_alike())
                     && match (here, there) {
-                        (Outcome::Stuck(here), Outcome::Stuck(there)) if level == Comparison::Results => {
+                        (Outcome::Stuck(here), Outcome::Stuck(there))
+                            if level == Comparison::Results =>
+                        {
                             here.focus(converter) == there.focus(converter)
                         }
                         (Outcome::Value(here), Outcome::Value(there))
-                        | (Outcome::Stuck(here), Outcome::Stuck(there)) => here.equals(there, converter),
+                        | (Outcome::Stuck(here), Outcome::Stuck(there)) => {
+                            here.equals(there, converter)
+                        }
                         _ => false,
                     }
             }
-            (Outcome::Value(here), Outcome::Value(there)) if self.observes_whole || level > Comparison::Observations => {
+            (Outcome::Value(here), Outcome::Value(there))
+                if self.observes_whole || level > Comparison::Observations =>
+            {
                 let has_state = !self.state[0].is_empty();
                 self.are_equal([here, there]) && (!has_state || observed())
             }
@@ -218,4 +233,3 @@ fn evaluate_counting(
     }
     Evaluation::within(fuel, outcome, run.steps())
 }
-

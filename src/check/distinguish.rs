@@ -100,7 +100,7 @@ impl<'a> Search<'a> {
             fuel,
             literals,
             observer: Observer::new(engine, None),
-terms: terms.each_ref().map(Frozen::new),
+            terms: terms.each_ref().map(Frozen::new),
             contexts,
             size,
         })
@@ -155,7 +155,9 @@ terms: terms.each_ref().map(Frozen::new),
         tried.contexts += 1;
         for (end, program) in ends.iter().zip(&programs) {
             tried.steps += end.steps;
-            if let Outcome::Fault(fault) = &end.outcome && !matches!(fault, crate::rules::Fault::Endless(_)) {
+            if let Outcome::Fault(fault) = &end.outcome
+                && !matches!(fault, crate::rules::Fault::Endless(_))
+            {
                 let program = about.language.show(program);
                 return Err(fault.error().clone().note(format!("while running {program}")));
             }

@@ -90,15 +90,19 @@ impl Survey<'_> {
             match production.sort().map(|sort| language.grammar.kind(sort)) {
                 None => {
                     let parts = language.notations.occurrences(production).len();
-                    let holes: Vec<_> = if place.has_hole { (0..parts).map(Some).collect() } else { vec![None] };
+                    let holes: Vec<_> =
+                        if place.has_hole { (0..parts).map(Some).collect() } else { vec![None] };
                     for hole in holes {
                         let mut choice = Choice { nodes: 0, ..leaf(Piece::Part(0)) };
-                        choice.top = self.piece(production, (&place.binders, depth, hole), &mut choice);
+                        choice.top =
+                            self.piece(production, (&place.binders, depth, hole), &mut choice);
                         all.push(choice);
                     }
                 }
                 Some(Kind::Integer) if !place.has_hole => {
-                    all.extend(self.literals.iter().map(|n| leaf(Piece::Leaf(Pattern::Integer(*n)))));
+                    all.extend(
+                        self.literals.iter().map(|n| leaf(Piece::Leaf(Pattern::Integer(*n)))),
+                    );
                 }
                 Some(Kind::Name(space)) if !place.has_hole => {
                     let given = language.given_names(*space).into_iter().map(Pattern::Name);
@@ -133,8 +137,10 @@ impl Survey<'_> {
         let mut pieces: Vec<_> =
             children.iter().map(|child| (Piece::Binder(space(child)), SmallVec::new())).collect();
         for scoped in notations.scoped(*form, children) {
-            let inner: Vec<u8> = binders.iter().copied().chain(scoped.binders().map(|x| space(x).0)).collect();
-            pieces[scoped.position] = (self.piece(scoped.part, (&inner, depth, hole), choice), scoped.over);
+            let inner: Vec<u8> =
+                binders.iter().copied().chain(scoped.binders().map(|x| space(x).0)).collect();
+            pieces[scoped.position] =
+                (self.piece(scoped.part, (&inner, depth, hole), choice), scoped.over);
         }
         Piece::Node(*form, pieces)
     }
@@ -148,11 +154,18 @@ impl Programs {
 
     /// With a `hole`, the programs with exactly one `□`, which is one node and stands for a member
     /// of one of those sorts. No program binds a predefined name.
-    pub fn over(language: &Language, largest: usize, literals: &[i64], hole: Option<Sorts>) -> Self {
+    pub fn over(
+        language: &Language,
+        largest: usize,
+        literals: &[i64],
+        hole: Option<Sorts>,
+    ) -> Self {
         let largest = largest.min(LARGEST);
         let (places, numbers) = Default::default();
-        let mut survey = Survey { language, literals, hole: hole.unwrap_or_default(), places, numbers };
-        survey.slot(Place { sort: language.sort, binders: Vec::new(), has_hole: hole.is_some() }, 0);
+        let mut survey =
+            Survey { language, literals, hole: hole.unwrap_or_default(), places, numbers };
+        survey
+            .slot(Place { sort: language.sort, binders: Vec::new(), has_hole: hole.is_some() }, 0);
         let mut slots = Vec::new();
         while let Some((place, depth)) = survey.places.get(slots.len()).cloned() {
             let choices = if depth < largest { survey.choices(&place, depth) } else { Vec::new() };
@@ -175,12 +188,14 @@ impl Programs {
                 tails[parts.len()].push(u64::from(below == 0));
                 for (position, part) in parts.iter().enumerate().rev() {
                     let (own, rest) = (&self.slots[*part].counts, &tails[position + 1]);
-                    let ways = (1..=below).map(|nodes| own[nodes].saturating_mul(rest[below - nodes]));
+                    let ways =
+                        (1..=below).map(|nodes| own[nodes].saturating_mul(rest[below - nodes]));
                     let ways = ways.fold(0, u64::saturating_add);
                     tails[position].push(ways);
                 }
             }
-            let count = choices.iter().map(|choice| choice.count(size)).fold(0, u64::saturating_add);
+            let count =
+                choices.iter().map(|choice| choice.count(size)).fold(0, u64::saturating_add);
             self.slots[at].counts.push(count);
             self.slots[at].choices = choices;
         }
@@ -188,7 +203,12 @@ impl Programs {
 
     /// How many programs have at most `size` nodes.
     pub fn up_to(&self, size: usize) -> u64 {
-        self.slots[0].counts.iter().take(size.saturating_add(1)).copied().fold(0, u64::saturating_add)
+        self.slots[0]
+            .counts
+            .iter()
+            .take(size.saturating_add(1))
+            .copied()
+            .fold(0, u64::saturating_add)
     }
 
     /// How many programs there are, if that can be counted.
@@ -213,7 +233,13 @@ impl Programs {
     }
 
     /// The member of a slot that has this rank among those of its size.
-    pub(super) fn member(&self, slot: usize, size: usize, mut rank: u64, scope: &mut Scope) -> Tree {
+    pub(super) fn member(
+        &self,
+        slot: usize,
+        size: usize,
+        mut rank: u64,
+        scope: &mut Scope,
+    ) -> Tree {
         let choices = self.slots[slot].choices.iter();
         let Some(choice) = pick(choices, |choice| choice.count(size), &mut rank) else {
             return Tree::HOLE;
@@ -240,7 +266,12 @@ impl Programs {
         self.piece(&choice.top, scope, part)
     }
 
-    fn piece(&self, piece: &Piece, scope: &mut Scope, part: &mut dyn FnMut(usize, &mut Scope) -> Tree) -> Tree {
+    fn piece(
+        &self,
+        piece: &Piece,
+        scope: &mut Scope,
+        part: &mut dyn FnMut(usize, &mut Scope) -> Tree,
+    ) -> Tree {
         let (form, children) = match piece {
             Piece::Leaf(leaf) => return leaf.to_tree(),
             Piece::Part(at) => return part(*at, scope),
@@ -253,7 +284,13 @@ impl Programs {
         };
         let mut unused = self.names.iter().filter(|x| scope.iter().all(|(_, bound)| bound != *x));
         let binders: SmallVec<[Option<(Namespace, Name)>; 4]> = (children.iter())
-            .map(|(child, _)| if let Piece::Binder(space) = child { Some((*space, *unused.next()?)) } else { None })
+            .map(|(child, _)| {
+                if let Piece::Binder(space) = child {
+                    Some((*space, *unused.next()?))
+                } else {
+                    None
+                }
+            })
             .collect();
         let outer = scope.len();
         let trees = children.iter().zip(&binders).map(|((child, over), binder)| {

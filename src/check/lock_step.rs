@@ -5,6 +5,9 @@ use crate::engine::{Converter, Evaluation, Outcome, Snapshot, Stepper};
 use crate::limits;
 use crate::syntax::Diagnostic;
 
+/// A literal step costs as much as its term is deep, so a longer run refocuses after this many.
+const LITERAL: u64 = 100;
+
 impl Pair<'_> {
     pub(super) fn lock_step(
         &self,
@@ -28,6 +31,9 @@ impl Pair<'_> {
                     }
                     (steps, last) = (steps + 1, Some(rule));
                     converter.trim();
+                    if steps == LITERAL {
+                        steppers.iter_mut().for_each(|stepper| stepper.refocus());
+                    }
                     if self.contractions[0][rule] == self.contractions[1][twin] {
                         continue;
                     }
@@ -40,7 +46,9 @@ impl Pair<'_> {
                     }
                     ends.map(Side::Ends)
                 }
-                (Side::Ends(end), _) | (_, Side::Ends(end)) if matches!(end.outcome, Outcome::Limit(_)) => {
+                (Side::Ends(end), _) | (_, Side::Ends(end))
+                    if matches!(end.outcome, Outcome::Limit(_)) =>
+                {
                     return Ok([end.clone(), end]);
                 }
                 sides => sides.into(),
@@ -49,7 +57,11 @@ impl Pair<'_> {
         }
     }
 
-    fn decompose_alike(&self, snapshots: [&Option<Snapshot>; 2], converter: &mut Converter) -> bool {
+    fn decompose_alike(
+        &self,
+        snapshots: [&Option<Snapshot>; 2],
+        converter: &mut Converter,
+    ) -> bool {
         let [Some(here), Some(there)] = snapshots else { return true };
         here.equals(there, converter) || {
             let [here, there] = [here, there].map(|snapshot| snapshot.trees(converter));
@@ -58,11 +70,19 @@ impl Pair<'_> {
     }
 
     /// Takes one side to its next contraction, or to its end.
-    fn contraction(&self, side: usize, stepper: &mut dyn Stepper, steps: u64, fired: &mut [u64]) -> Result<Side, Halt> {
+    fn contraction(
+        &self,
+        side: usize,
+        stepper: &mut dyn Stepper,
+        steps: u64,
+        fired: &mut [u64],
+    ) -> Result<Side, Halt> {
         for _ in 0..limits::SEARCH {
             let rule = match stepper.step() {
                 Ok(rule) => rule,
-                Err(outcome) => return Halt::unless_needed(Evaluation { outcome, steps }).map(Side::Ends),
+                Err(outcome) => {
+                    return Halt::unless_needed(Evaluation { outcome, steps }).map(Side::Ends);
+                }
             };
             let Some(uses) = fired.get_mut(rule) else { continue };
             *uses += 1;
@@ -72,6 +92,9 @@ impl Pair<'_> {
         }
         let limit = limits::counted(limits::SEARCH, "transition");
         let error = Diagnostic::new(format!("no redex was found within the limit of {limit}"));
-        Ok(Side::Ends(Evaluation { outcome: Outcome::Fault(crate::rules::Fault::Endless(error)), steps }))
+        Ok(Side::Ends(Evaluation {
+            outcome: Outcome::Fault(crate::rules::Fault::Endless(error)),
+            steps,
+        }))
     }
 }

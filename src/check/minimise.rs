@@ -22,12 +22,19 @@ impl Check<'_> {
         let fails = |program: &Tree| pair.difference(program).is_some();
         let plain = pair.language.import(&program);
         // A fault of the sugar shows only while the program has it.
-        let (language, program) =
-            if fails(&plain) { (pair.language.clone(), plain) } else { (pair.language.with_sugar(), program) };
+        let (language, program) = if fails(&plain) {
+            (pair.language.clone(), plain)
+        } else {
+            (pair.language.with_sugar(), program)
+        };
         let shrunk = if passed > 0 { program } else { shrink(&language, &program, fails) };
         let mut literals = vec![0];
-        for literal in shrunk.subtrees().filter_map(Tree::as_integer).chain(pair.mentioned_literals()) {
-            literals.extend((literals.len() < LITERALS && !literals.contains(&literal)).then_some(literal));
+        for literal in
+            shrunk.subtrees().filter_map(Tree::as_integer).chain(pair.mentioned_literals())
+        {
+            literals.extend(
+                (literals.len() < LITERALS && !literals.contains(&literal)).then_some(literal),
+            );
         }
         literals.sort_unstable();
         let size = language.size(&shrunk);
@@ -38,7 +45,14 @@ impl Check<'_> {
         let spent = &mut Tally::new(pair);
         while found.is_none() && reach < programs.size_within(PROGRAMS) && spent.work < WORK {
             let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
-            found = self.try_all(to - from, SMALL_BATCH, 0, |at| programs.get(from + at), spent, &|_| {});
+            found = self.try_all(
+                to - from,
+                SMALL_BATCH,
+                0,
+                |at| programs.get(from + at),
+                spent,
+                &|_| {},
+            );
             reach += 1;
         }
         let program = found.unwrap_or(shrunk);

@@ -38,7 +38,8 @@ impl<'a> Mutation<'a> {
     /// A shard takes its part of the edits, and runs the whole check on each.
     pub fn new(check: &'a Check<'a>, shard: Shard) -> Result<Self> {
         let file = check.pair.via.map(Translation::definition).or(check.pair.files[1].as_ref());
-        let file = file.ok_or_else(|| Diagnostic::new("the second side has no rule file to edit"))?;
+        let file =
+            file.ok_or_else(|| Diagnostic::new("the second side has no rule file to edit"))?;
         let edits = mutants(file).into_iter().skip(shard.index as usize - 1);
         Ok(Self { check, edits: edits.step_by(shard.count as usize).collect() })
     }
@@ -51,14 +52,18 @@ impl<'a> Mutation<'a> {
     pub fn run(&self, progress: Progress) -> Result<Score> {
         let (check, mut score) = (self.check, Score::default());
         let generator = check.generator();
-        let generated: Vec<Frozen> =
-            generator.iter().flat_map(|all| all.share(check.seed, check.random, Shard::WHOLE)).collect();
+        let generated: Vec<Frozen> = generator
+            .iter()
+            .flat_map(|all| all.share(check.seed, check.random, Shard::WHOLE))
+            .collect();
         for edit in &self.edits {
             progress(1);
             let Some(edited) = edit.definition() else { continue };
             score.mutants += 1;
             if !self.is_caught(&Arc::new(edited), &generated)? {
-                score.survivors.push(Survivor { place: edit.place().to_string(), line: edit.line() });
+                score
+                    .survivors
+                    .push(Survivor { place: edit.place().to_string(), line: edit.line() });
             }
         }
         Ok(score)
@@ -68,12 +73,18 @@ impl<'a> Mutation<'a> {
         let (original @ Check { size, seed, .. }, old) = (self.check, self.check.pair);
         let via = old.via.map(|via| via.with_definition(edited)).transpose()?;
         let engine = via.is_none().then(|| open(edited)).transpose()?;
-        let pair = Pair::new([old.engines[0], engine.as_deref().unwrap_or(old.engines[1])], via.as_ref(), old.fuel);
+        let pair = Pair::new(
+            [old.engines[0], engine.as_deref().unwrap_or(old.engines[1])],
+            via.as_ref(),
+            old.fuel,
+        );
         let pair = pair.demanding(old.comparison)?;
-        let check = Check::new(&pair, original.cases.clone(), (Some(*size), Some(0)), *seed, Shard::WHOLE)?;
+        let check =
+            Check::new(&pair, original.cases.clone(), (Some(*size), Some(0)), *seed, Shard::WHOLE)?;
         let (tally, quiet) = (&mut Tally::new(&pair), &|_| {});
         // An edit that makes a side loop costs much for each program, so this looks after every few.
-        let mut fails = |chunk| check.generated_failure(chunk, tally, quiet).is_some() || tally.is_lopsided();
+        let mut fails =
+            |chunk| check.generated_failure(chunk, tally, quiet).is_some() || tally.is_lopsided();
         Ok(generated.chunks(128).any(&mut fails)
             || check.try_cases(tally, quiet).is_some()
             || check.enumerated_failure(tally, quiet).or_else(|| check.probed_failure()).is_some())

@@ -26,7 +26,8 @@ impl Observation {
     /// Whether `text`, which has no spaces, is how an `# expect:` line writes this.
     pub fn is_written(&self, text: &str, about: &About) -> bool {
         let tree = self.to_tree();
-        let shown = || crate::syntax::print(&tree, &about.notations, crate::syntax::Layout::FLAT).text;
+        let shown =
+            || crate::syntax::print(&tree, &about.notations, crate::syntax::Layout::FLAT).text;
         // Shared data can be exponentially large, but each of its nodes takes a character.
         tree.subtrees().nth(2 * text.len()).is_none() && shown().replace(' ', "") == text
     }
@@ -65,7 +66,8 @@ struct Look {
 
 impl<'a> Observer<'a> {
     pub fn new(engine: &'a dyn Engine, other: Option<&'a About>) -> Self {
-        let (terms, machinery) = engine.definition().map(|file| code_sorts(file)).unwrap_or_default();
+        let (terms, machinery) =
+            engine.definition().map(|file| code_sorts(file)).unwrap_or_default();
         Self {
             about: engine.about(),
             other,
@@ -84,7 +86,11 @@ impl<'a> Observer<'a> {
 
     /// Also the parts of the final state at these positions. Of a map from locations, only the
     /// cells that can be reached count.
-    pub fn with_state(&self, outcome: &Outcome, state: &[usize]) -> Option<(Observation, Vec<Tree>)> {
+    pub fn with_state(
+        &self,
+        outcome: &Outcome,
+        state: &[usize],
+    ) -> Option<(Observation, Vec<Tree>)> {
         let (value, rest) = match outcome {
             Outcome::Value(Snapshot::Trees(trees)) => trees.split_first()?,
             Outcome::Value(Snapshot::Typed(Decomposition::Value(Value::Integer(n)))) => {
@@ -100,7 +106,9 @@ impl<'a> Observer<'a> {
         let mut next = 0;
         while let Some(key) = look.met.get(next).copied() {
             let cells = state.clone().map(|part| match part.view() {
-                View::Map(map) => map.get(&key).map_or(Tree::HOLE, |(_, image)| self.see(image, look)),
+                View::Map(map) => {
+                    map.get(&key).map_or(Tree::HOLE, |(_, image)| self.see(image, look))
+                }
                 _ => Tree::HOLE,
             });
             seen.extend(cells);
@@ -116,8 +124,10 @@ impl<'a> Observer<'a> {
         grammar.unfold(result).iter().any(|option| match option.sort() {
             Some(sort) => !matches!(grammar.kind(sort), Kind::Name(_)),
             None => {
-                let is_constant = |part: &Pattern| part.form().is_some() && part.children().is_empty();
-                let is_neutral = option.form() == Some(Form::APPLY) && !option.subpatterns().any(is_constant);
+                let is_constant =
+                    |part: &Pattern| part.form().is_some() && part.children().is_empty();
+                let is_neutral =
+                    option.form() == Some(Form::APPLY) && !option.subpatterns().any(is_constant);
                 !is_neutral && !self.holds_code(option)
             }
         })
@@ -153,7 +163,8 @@ impl<'a> Observer<'a> {
         }
         let productions = self.about.language.grammar.tests(tree.form()).1.iter();
         let mut productions = productions.map(|(production, _)| production);
-        match productions.find(|production| production.admits(tree) && !self.holds_code(production)) {
+        match productions.find(|production| production.admits(tree) && !self.holds_code(production))
+        {
             Some(production) => self.see_as(tree, production, look),
             None => Tree::name(self.word),
         }
@@ -193,8 +204,12 @@ impl<'a> Observer<'a> {
         let is_written = production.form().is_some_and(|form| self.is_writable(form));
         self.about.notations.binders_in(production).next().is_some()
             || production.subpatterns().any(|part| match (part.sort(), part.form()) {
-                (Some(sort), _) if grammar.is_name(part) => !is_written && self.machinery.contains(sort),
-                (Some(sort), _) => self.machinery.contains(sort) || (!is_written && self.terms.contains(sort)),
+                (Some(sort), _) if grammar.is_name(part) => {
+                    !is_written && self.machinery.contains(sort)
+                }
+                (Some(sort), _) => {
+                    self.machinery.contains(sort) || (!is_written && self.terms.contains(sort))
+                }
                 (_, Some(form)) if !part.children().is_empty() => self.is_private(form),
                 _ => self.is_opaque(&part.to_tree()),
             })
@@ -222,7 +237,10 @@ fn code_sorts(file: &Definition) -> (Sorts, Sorts) {
             _ => {
                 let mut parts = grammar.productions(*sort).iter().flat_map(Pattern::subpatterns);
                 programs.contains(*sort)
-                    || parts.any(|part| part.form() == Some(Form::HOLE) || part.sort().is_some_and(|sort| code.contains(sort)))
+                    || parts.any(|part| {
+                        part.form() == Some(Form::HOLE)
+                            || part.sort().is_some_and(|sort| code.contains(sort))
+                    })
             }
         };
         let more: Sorts = grammar.sorts().filter(holds_code).collect();
@@ -244,16 +262,23 @@ fn code_sorts(file: &Definition) -> (Sorts, Sorts) {
 /// that a rule applies.
 fn primitives(engine: &dyn Engine) -> Vec<(Form, u64)> {
     let language = &engine.about().language;
-    let value = |program: &Tree| match language.accepts(program).then(|| evaluate(engine, program, PROBE).outcome) {
+    let value = |program: &Tree| match language
+        .accepts(program)
+        .then(|| evaluate(engine, program, PROBE).outcome)
+    {
         Some(Outcome::Value(Snapshot::Trees(trees))) => trees.into_iter().next(),
         _ => None,
     };
     let predefined = language.predefined.iter().map(|name| Tree::name(*name)).filter(|name| {
         let arguments = [Tree::integer(0), name.clone()].into_iter();
-        arguments.map(|argument| Tree::node(Form::APPLY, [name.clone(), argument])).any(|call| value(&call).is_some())
+        arguments
+            .map(|argument| Tree::node(Form::APPLY, [name.clone(), argument]))
+            .any(|call| value(&call).is_some())
     });
-    let lefts = engine.definition().into_iter().flat_map(|file| &file.rules).map(|rule| &rule.left[0]);
-    let calls = lefts.flat_map(Pattern::subpatterns).filter(|part| part.form() == Some(Form::APPLY));
+    let lefts =
+        engine.definition().into_iter().flat_map(|file| &file.rules).map(|rule| &rule.left[0]);
+    let calls =
+        lefts.flat_map(Pattern::subpatterns).filter(|part| part.form() == Some(Form::APPLY));
     let heads = calls.map(|call| &call.children()[0]).filter(|head| {
         matches!(head, Pattern::Node(form, none) if none.is_empty() && *form != Form::HOLE && language.notations.get(*form).is_none())
     });

@@ -68,13 +68,15 @@ impl<'a> Pair<'a> {
             None => Comparison::Results,
         };
         let files = engines.map(|engine| engine.rule_file());
-        let observers = [Observer::new(engines[0], Some(right)), Observer::new(engines[1], Some(left))];
+        let observers =
+            [Observer::new(engines[0], Some(right)), Observer::new(engines[1], Some(left))];
         let has_data = |side: usize| {
             let results = engines[side].definition().map(|file| file.results());
             results.is_none_or(|all| all.iter().any(|result| observers[side].may_be_data(result)))
         };
         let lacks_data = !has_data(0) && !has_data(1);
-        let are_alike = matches!(&files, [Some(left), Some(right)] if are_written_alike(left, right));
+        let are_alike =
+            matches!(&files, [Some(left), Some(right)] if are_written_alike(left, right));
         let mut unloaders = files.each_ref().map(|file| file.as_ref().and_then(Unloader::new));
         if are_alike && unloaders.iter().any(Option::is_none) {
             unloaders = [None, None];
@@ -92,7 +94,11 @@ impl<'a> Pair<'a> {
             is_family,
             observes_whole: lacks_data && is_comparable,
             is_blind: lacks_data && !is_comparable,
-            state: if let [Some(left), Some(right)] = &files { common_state([left, right]) } else { Default::default() },
+            state: if let [Some(left), Some(right)] = &files {
+                common_state([left, right])
+            } else {
+                Default::default()
+            },
             files,
             observers,
             contractions,
@@ -106,8 +112,12 @@ impl<'a> Pair<'a> {
         let [left, right] = &self.contractions;
         let why = match comparison {
             Comparison::Observations => None,
-            _ if self.via.is_some() => Some("a translation is compared only by observations".to_owned()),
-            Comparison::LockStep if !left.iter().flatten().any(|name| right.contains(&Some(*name))) => {
+            _ if self.via.is_some() => {
+                Some("a translation is compared only by observations".to_owned())
+            }
+            Comparison::LockStep
+                if !left.iter().flatten().any(|name| right.contains(&Some(*name))) =>
+            {
                 let [left, right] = self.abouts().map(|about| &about.name);
                 Some(format!("{left} and {right} show no steps of the same name"))
             }
@@ -156,7 +166,9 @@ impl<'a> Pair<'a> {
             let conditions = rule.conditions.iter().flat_map(|test| [&test.left, &test.right]);
             rule.left.iter().chain(conditions).flat_map(Pattern::subpatterns)
         });
-        let mut all: Vec<i64> = tests.filter_map(|part| if let Pattern::Integer(n) = part { Some(*n) } else { None }).collect();
+        let mut all: Vec<i64> = tests
+            .filter_map(|part| if let Pattern::Integer(n) = part { Some(*n) } else { None })
+            .collect();
         all.retain(|n| *n >= 0 || self.language.has_negatives);
         all.sort_unstable();
         all.dedup();
@@ -179,10 +191,12 @@ impl<'a> Pair<'a> {
 fn contractions(abouts: [&About; 2]) -> [Vec<Option<usize>>; 2] {
     let rules = || abouts.iter().flat_map(|about| &about.rules);
     let has_calculus = rules().any(|rule| rule.contracts);
-    let names: Vec<&str> = rules().filter(|rule| rule.contracts || !has_calculus).map(|rule| &*rule.name).collect();
+    let names: Vec<&str> =
+        rules().filter(|rule| rule.contracts || !has_calculus).map(|rule| &*rule.name).collect();
     abouts.map(|about| {
         let number = |rule: &crate::engine::RuleInfo| {
-            let stems = std::iter::successors(Some(&*rule.name), |name| name.strip_suffix(['′', '\'']));
+            let stems =
+                std::iter::successors(Some(&*rule.name), |name| name.strip_suffix(['′', '\'']));
             let mut stems = stems.filter(|_| rule.is_counted);
             stems.find_map(|stem| names.iter().position(|name| *name == stem))
         };
@@ -198,13 +212,20 @@ fn are_written_alike(left: &Definition, right: &Definition) -> bool {
         tops.sort_unstable();
         tops.dedup();
         let sorts = results.iter().flat_map(Pattern::subpatterns).filter_map(Pattern::sort);
-        let sorts = sorts.fold(crate::syntax::Sorts::NONE, |all, sort| all | grammar.contained(sort));
-        let parts = grammar.sorts().filter(|sort| sorts.contains(*sort)).flat_map(|sort| grammar.alternatives(sort));
-        let inner: Vec<Form> = parts.flat_map(Pattern::subpatterns).flat_map(|part| grammar.heads(part)).collect();
+        let sorts =
+            sorts.fold(crate::syntax::Sorts::NONE, |all, sort| all | grammar.contained(sort));
+        let parts = grammar
+            .sorts()
+            .filter(|sort| sorts.contains(*sort))
+            .flat_map(|sort| grammar.alternatives(sort));
+        let inner: Vec<Form> =
+            parts.flat_map(Pattern::subpatterns).flat_map(|part| grammar.heads(part)).collect();
         (tops, inner)
     };
     let [(tops, left), (other_tops, right)] = [left, right].map(forms);
-    let within = |small: &[Form], large: &[Form]| !large.contains(&Form::LOCATION) && small.iter().all(|form| large.contains(form));
+    let within = |small: &[Form], large: &[Form]| {
+        !large.contains(&Form::LOCATION) && small.iter().all(|form| large.contains(form))
+    };
     tops == other_tops && (within(&left, &right) || within(&right, &left))
 }
 
@@ -221,10 +242,17 @@ fn common_state(files: [&Definition; 2]) -> [Vec<usize>; 2] {
             || keys(side, sort) == Some(std::mem::discriminant(&Kind::Location))
     };
     let twin = |own: Sort| {
-        let alike = |at: &usize| keys(0, own) == keys(1, right[*at]) && (is_declared(0, own) || is_declared(1, right[*at]));
+        let alike = |at: &usize| {
+            keys(0, own) == keys(1, right[*at])
+                && (is_declared(0, own) || is_declared(1, right[*at]))
+        };
         let alike: Vec<usize> = (0..right.len()).filter(alike).collect();
-        let named = alike.iter().find(|at| files[0].grammar.name(own) == files[1].grammar.name(right[**at]));
-        let is_only = keys(0, own).is_some() && alike.len() == 1 && left.iter().filter(|other| keys(0, **other) == keys(0, own)).count() == 1;
+        let named = alike
+            .iter()
+            .find(|at| files[0].grammar.name(own) == files[1].grammar.name(right[**at]));
+        let is_only = keys(0, own).is_some()
+            && alike.len() == 1
+            && left.iter().filter(|other| keys(0, **other) == keys(0, own)).count() == 1;
         named.or(alike.first().filter(|_| is_only)).copied()
     };
     let pairs = left.iter().enumerate().filter_map(|(at, sort)| Some((at, twin(*sort)?)));

@@ -2,8 +2,8 @@
 
 use super::sweep::Sweep;
 use super::{
-    Comparison, Counterexample, Difference, Doubt, Generator, Pair, Programs, Progress, Report, Shard, Side, Summary, Tally,
-    first,
+    Comparison, Counterexample, Difference, Doubt, Generator, Pair, Programs, Progress, Report,
+    Shard, Side, Summary, Tally, first,
 };
 use crate::engine::Evaluation;
 use crate::syntax::{Frozen, Result, Scope, Source, Tree};
@@ -66,12 +66,16 @@ impl<'a> Check<'a> {
         if cases.is_empty() || random > Some(0) {
             pair.ensure_programs(Programs::new(&pair.language, 10).up_to(10))?;
         }
-        let programs = Programs::new(&pair.language, if is_default { 20 } else { size.unwrap_or(0) });
+        let programs =
+            Programs::new(&pair.language, if is_default { 20 } else { size.unwrap_or(0) });
         let (size, random) = (size.unwrap_or(0), random.unwrap_or(0));
         let mut check = Self { pair, cases, programs, size, random, seed, shard };
         if is_default {
             let rules = pair.abouts()[0].rules.len() as u64;
-            (check.size, check.random) = (check.affordable_size(), (2_000 + 400 * rules).min(20_000));
+            (check.size, check.random) = (
+                check.affordable_size(),
+                (2_000 + 400 * rules).min(14_000) * if pair.via.is_some() { 3 } else { 4 } / 4,
+            );
         } else {
             check.programs.total()?;
         }
@@ -88,7 +92,8 @@ impl<'a> Check<'a> {
     /// steps and not in time, so that every run and every shard chooses alike.
     fn affordable_size(&self) -> usize {
         let is_interpreted = self.pair.abouts().iter().any(|about| about.is_interpreted);
-        let effort = EFFORT / [1, 4, 12][usize::from(is_interpreted) + usize::from(self.pair.via.is_some())];
+        let effort =
+            EFFORT / [1, 4, 12][usize::from(is_interpreted) + usize::from(self.pair.via.is_some())];
         let (sweep, mut before) = (Sweep::new(self.pair, &self.programs), (1, 1));
         let largest = self.programs.size_within(u64::MAX >> 20);
         let is_last = |size: &usize| {
@@ -125,15 +130,24 @@ impl<'a> Check<'a> {
             (Doubt::Endless, endless.is_some()),
             (Doubt::NoneFinished, tally.value + tally.stuck == 0),
             (Doubt::Lopsided, is_lopsided),
-            (Doubt::Blind, pair.is_blind && tally.stuck == 0 && comparison == Comparison::Observations),
+            (
+                Doubt::Blind,
+                pair.is_blind && tally.stuck == 0 && comparison == Comparison::Observations,
+            ),
         ];
-        let doubt = doubts.into_iter().find(|(_, holds)| *holds && !is_idle).map(|(doubt, _)| doubt);
+        let doubt =
+            doubts.into_iter().find(|(_, holds)| *holds && !is_idle).map(|(doubt, _)| doubt);
         Report { size, seed, shard, sources, tally, counterexample, comparison, doubt }
     }
 
     /// Compares and counts one program. If the sides differ on it, or on an application of it to
     /// at most so many arguments, it gives that.
-    pub(super) fn try_one(&self, program: &Tree, arguments: u8, tally: &mut Tally) -> std::result::Result<[Evaluation; 2], Tree> {
+    pub(super) fn try_one(
+        &self,
+        program: &Tree,
+        arguments: u8,
+        tally: &mut Tally,
+    ) -> std::result::Result<[Evaluation; 2], Tree> {
         let Ok(ends) = self.pair.compare(program, tally.scratch()) else {
             tally.record_failure();
             return Err(program.clone());
@@ -142,7 +156,11 @@ impl<'a> Check<'a> {
         self.pair.probe(program, &ends, arguments).map_or(Ok(ends), Err)
     }
 
-    pub(super) fn try_cases(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+    pub(super) fn try_cases(
+        &self,
+        tally: &mut Tally,
+        progress: Progress,
+    ) -> Option<Counterexample> {
         let Shard { index, count } = self.shard;
         self.cases.iter().skip(index as usize - 1).step_by(count as usize).find_map(|case| {
             progress(1);
@@ -187,7 +205,14 @@ impl<'a> Check<'a> {
         let count = self.shard.share(self.programs.up_to(self.size).min(PROBED));
         let program = |own| self.programs.get(self.shard.rank(own));
         let count = if self.pair.is_family { 0 } else { count };
-        self.try_all(count, GENERATED_BATCH, ARGUMENTS, program, &mut Tally::new(self.pair), &|_| {})
+        self.try_all(
+            count,
+            GENERATED_BATCH,
+            ARGUMENTS,
+            program,
+            &mut Tally::new(self.pair),
+            &|_| {},
+        )
     }
 
     /// A failing program. Unless this is a shard, it is one of the smallest, and the tally has the
@@ -200,7 +225,9 @@ impl<'a> Check<'a> {
         let early = (1..self.size).filter(|size| (self.size - size).is_multiple_of(3));
         let mut early = early.filter(|_| self.shard == Shard::WHOLE);
         let try_size = |size| sweep.run(size, Shard::WHOLE, &mut Tally::new(self.pair), &|_| {});
-        let mut found = early.find_map(try_size).or_else(|| sweep.run(self.size, self.shard, tally, progress))?;
+        let mut found = early
+            .find_map(try_size)
+            .or_else(|| sweep.run(self.size, self.shard, tally, progress))?;
         while self.shard == Shard::WHOLE {
             let size = self.pair.language.size(&found);
             *tally = Tally::new(self.pair);
@@ -213,17 +240,33 @@ impl<'a> Check<'a> {
                 self.try_one(&found, 0, tally).err()?;
                 break;
             }
-            return self.try_all(to - from, SMALL_BATCH, 0, |at| self.programs.get(from + at), tally, &|_| {});
+            return self.try_all(
+                to - from,
+                SMALL_BATCH,
+                0,
+                |at| self.programs.get(from + at),
+                tally,
+                &|_| {},
+            );
         }
         Some(found)
     }
 
     /// Runs a shard's part of the programs up to a size, on demand or else one by one.
-    fn cover(&self, sweep: Option<&Sweep>, size: usize, shard: Shard, tally: &mut Tally, progress: Progress) -> Option<Tree> {
+    fn cover(
+        &self,
+        sweep: Option<&Sweep>,
+        size: usize,
+        shard: Shard,
+        tally: &mut Tally,
+        progress: Progress,
+    ) -> Option<Tree> {
         match sweep {
             Some(sweep) => sweep.run(size, shard, tally, progress),
             None => {
-                let (count, program) = (shard.share(self.programs.up_to(size)), |own| self.programs.get(shard.rank(own)));
+                let (count, program) = (shard.share(self.programs.up_to(size)), |own| {
+                    self.programs.get(shard.rank(own))
+                });
                 self.try_all(count, SMALL_BATCH, 0, program, tally, progress)
             }
         }
@@ -242,7 +285,12 @@ impl<'a> Check<'a> {
         self.minimise(chunks.find_map(|chunk| self.generated_failure(&chunk, tally, progress))?, 0)
     }
 
-    pub(super) fn generated_failure(&self, programs: &[Frozen], tally: &mut Tally, progress: Progress) -> Option<Tree> {
+    pub(super) fn generated_failure(
+        &self,
+        programs: &[Frozen],
+        tally: &mut Tally,
+        progress: Progress,
+    ) -> Option<Tree> {
         let program = |at: u64| programs[at as usize].thaw();
         self.try_all(programs.len() as u64, GENERATED_BATCH, 1, program, tally, progress)
     }
@@ -265,6 +313,13 @@ impl<'a> Check<'a> {
 
     pub(super) fn counterexample(&self, program: Tree, difference: Difference) -> Counterexample {
         let size = self.pair.language.size(&program);
-        Counterexample { program, size, smallest_over: None, file: None, expected: None, difference }
+        Counterexample {
+            program,
+            size,
+            smallest_over: None,
+            file: None,
+            expected: None,
+            difference,
+        }
     }
 }

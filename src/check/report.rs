@@ -45,7 +45,8 @@ impl OneSided {
     fn absorb(&mut self, later: Self) {
         self.programs += later.programs;
         self.against_a_value += later.against_a_value;
-        self.smallest = self.smallest.take().into_iter().chain(later.smallest).min_by_key(|(size, _)| *size);
+        self.smallest =
+            self.smallest.take().into_iter().chain(later.smallest).min_by_key(|(size, _)| *size);
     }
 }
 
@@ -73,13 +74,20 @@ impl Tally {
     }
 
     /// Counts a run that stands for some programs, of which `smallest` gives one.
-    pub(super) fn record(&mut self, pair: &Pair, ends: &[Evaluation; 2], programs: u64, smallest: impl Fn() -> Tree) {
+    pub(super) fn record(
+        &mut self,
+        pair: &Pair,
+        ends: &[Evaluation; 2],
+        programs: u64,
+        smallest: impl Fn() -> Tree,
+    ) {
         self.count_run(programs);
         let [left, right] = ends;
         match (&left.outcome, &right.outcome) {
             (Outcome::Limit(error), _) | (_, Outcome::Limit(error)) => {
                 self.limit += programs;
-                self.first_limit.get_or_insert_with(|| (pair.language.show(&smallest()), error.clone()));
+                self.first_limit
+                    .get_or_insert_with(|| (pair.language.show(&smallest()), error.clone()));
             }
             (Outcome::Fuel, _) | (_, Outcome::Fuel) => self.fuel += programs,
             (Outcome::Value(_), _) => {
@@ -90,7 +98,8 @@ impl Tally {
             _ => self.stuck += programs,
         }
         if let Some(side) = Evaluation::one_sided(ends) {
-            let (program, has_value) = (smallest(), matches!(ends[1 - side].outcome, Outcome::Value(_)));
+            let (program, has_value) =
+                (smallest(), matches!(ends[1 - side].outcome, Outcome::Value(_)));
             let smallest = Some((pair.language.size(&program), pair.language.show(&program)));
             let against_a_value = programs * u64::from(has_value);
             self.one_sided[side].absorb(OneSided { programs, against_a_value, smallest });
@@ -103,7 +112,7 @@ impl Tally {
         self.one_sided.iter().any(|side| side.against_a_value.saturating_mul(50) > self.value)
     }
 
-fn widen(&mut self, other: Option<(f64, f64)>) {
+    fn widen(&mut self, other: Option<(f64, f64)>) {
         let both = self.step_ratio.into_iter().chain(other);
         self.step_ratio = both.reduce(|(a, b), (c, d)| (a.min(c), b.max(d)));
     }
@@ -118,9 +127,9 @@ impl Summary for Tally {
     fn absorb(&mut self, later: Self) {
         self.programs += later.programs;
         self.runs += later.runs;
-self.work += later.work;
-self.one_sided.iter_mut().zip(later.one_sided).for_each(|(own, more)| own.absorb(more));
-self.value += later.value;
+        self.work += later.work;
+        self.one_sided.iter_mut().zip(later.one_sided).for_each(|(own, more)| own.absorb(more));
+        self.value += later.value;
         self.stuck += later.stuck;
         self.fuel += later.fuel;
         self.limit += later.limit;
@@ -186,7 +195,11 @@ impl Report {
     /// and no difference between two.
     pub fn mistake(&self, pair: &Pair) -> Option<Diagnostic> {
         let found = self.counterexample.as_ref()?;
-        let error = found.difference.faults().find(|fault| matches!(fault, Fault::LeavesGrammar(_)))?.error();
+        let error = found
+            .difference
+            .faults()
+            .find(|fault| matches!(fault, Fault::LeavesGrammar(_)))?
+            .error();
         Some(error.clone().note(format!("while running {}", pair.language.show(&found.program))))
     }
 

@@ -45,7 +45,10 @@ pub fn shrink(language: &Language, program: &Tree, fails: impl Fn(&Tree) -> bool
     let weight = |tree: &Tree| {
         (
             language.size(tree),
-            tree.subtrees().filter_map(Tree::as_integer).map(|n| n.unsigned_abs().min(2)).sum::<u64>(),
+            tree.subtrees()
+                .filter_map(Tree::as_integer)
+                .map(|n| n.unsigned_abs().min(2))
+                .sum::<u64>(),
         )
     };
     let (mut program, mut effort) = (language.import(program), 0);
@@ -73,8 +76,13 @@ fn simpler(language: &Language, place: &Place) -> Vec<Tree> {
     let constants =
         forms.iter().filter(|form| form.variables().next().is_none()).map(|form| form.to_tree());
     let inner = places(language, &place.tree).into_iter().skip(1).map(|inner| inner.tree);
-    let mut simpler: Vec<Tree> =
-        [0, 1].map(Tree::integer).into_iter().chain(constants).chain(variables).chain(inner).collect();
+    let mut simpler: Vec<Tree> = [0, 1]
+        .map(Tree::integer)
+        .into_iter()
+        .chain(constants)
+        .chain(variables)
+        .chain(inner)
+        .collect();
     if let (Form::APPLY, [operator, operand]) = (place.tree.form(), place.tree.children())
         && let (Form::LAMBDA, [x, body]) = (operator.form(), operator.children())
     {

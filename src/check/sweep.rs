@@ -68,7 +68,13 @@ impl<'a> Sweep<'a> {
     }
 
     /// Covers a shard's part of the programs of at most `size` nodes, or gives one that fails.
-    pub fn run(&self, size: usize, shard: Shard, tally: &mut Tally, progress: Progress) -> Option<Tree> {
+    pub fn run(
+        &self,
+        size: usize,
+        shard: Shard,
+        tally: &mut Tally,
+        progress: Progress,
+    ) -> Option<Tree> {
         let slack = size.checked_sub(self.least[0]?)?;
         let whole = Partial { cells: vec![Cell { slot: 0, chosen: None }], slack };
         let pieces = self.pieces(whole, PIECES.max(shard.count.saturating_mul(PIECES_OF_A_SHARD)));
@@ -78,9 +84,12 @@ impl<'a> Sweep<'a> {
         let failures = Mutex::new(Vec::new());
         let fails = |at: u64, tally: &mut Tally| {
             let (before, piece) = (tally.programs, &pieces[own[at as usize] as usize]);
-            let found = self.cover(&mut piece.clone(), tally).map(|program| (at, Frozen::new(&program)));
+            let found =
+                self.cover(&mut piece.clone(), tally).map(|program| (at, Frozen::new(&program)));
             progress(tally.programs - before);
-            found.map(|found| failures.lock().unwrap_or_else(PoisonError::into_inner).push(found)).is_some()
+            found
+                .map(|found| failures.lock().unwrap_or_else(PoisonError::into_inner).push(found))
+                .is_some()
         };
         let at = first(own.len() as u64, 1, tally, &|_| {}, fails)?;
         let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -155,7 +164,9 @@ impl<'a> Sweep<'a> {
                 continue;
             };
             (partial.cells[cell].chosen, partial.slack) = (Some((at, length)), left);
-            partial.cells.extend(choice.parts.iter().map(|slot| Cell { slot: *slot, chosen: None }));
+            partial
+                .cells
+                .extend(choice.parts.iter().map(|slot| Cell { slot: *slot, chosen: None }));
             let found = visit(partial);
             partial.cells.truncate(length);
             (partial.cells[cell].chosen, partial.slack) = (None, slack);
@@ -188,12 +199,19 @@ impl<'a> Sweep<'a> {
     }
 
     /// `open` gives the tree of a cell that is not chosen.
-    fn tree(&self, partial: &Partial, at: usize, scope: &mut Scope, open: &dyn Fn(usize, &mut Scope) -> Tree) -> Tree {
+    fn tree(
+        &self,
+        partial: &Partial,
+        at: usize,
+        scope: &mut Scope,
+        open: &dyn Fn(usize, &mut Scope) -> Tree,
+    ) -> Tree {
         let Cell { slot, chosen: Some((choice, parts)) } = partial.cells[at] else {
             return open(at, scope);
         };
         let choice = &self.programs.slots[slot].choices[choice];
-        self.programs.build(choice, scope, &mut |part, scope| self.tree(partial, parts + part, scope, open))
+        self.programs
+            .build(choice, scope, &mut |part, scope| self.tree(partial, parts + part, scope, open))
     }
 }
 

@@ -1,8 +1,8 @@
 //! `rhoj check`
 
 use super::output::{Exit, Failure, Format, LayoutArguments, Output};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::{input, load, progress::Progress};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rhoj::check::{Case, Check, Comparison, Mutation, Pair, Shard, Verdict};
 use rhoj::engine::open;
 use rhoj::limits;
@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
             .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?,
     };
     let pair = Pair::new([&*left, &*right], via.as_ref(), arguments.fuel);
-let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
+    let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
     let mut cases = Vec::new();
     for path in input::program_paths(&arguments.files)? {
@@ -90,7 +90,8 @@ let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
     }
     arguments.threads.start()?;
     let shard = if arguments.mutants { Shard::WHOLE } else { arguments.shard };
-    let check = Check::new(&pair, cases, (arguments.size, arguments.random), arguments.seed, shard)?;
+    let check =
+        Check::new(&pair, cases, (arguments.size, arguments.random), arguments.seed, shard)?;
     let progress = Progress::programs(check.length());
     let report = check.run(&|count| progress.add(count));
     progress.clear();
@@ -113,7 +114,7 @@ let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
         ("against", &arguments.against),
         ("via", &arguments.via),
         ("apply", &function),
-("compare", &level),
+        ("compare", &level),
     ];
     let given = flags
         .iter()
@@ -122,7 +123,10 @@ let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
     let exit = if report.verdict() == Verdict::Agree { Exit::Success } else { Exit::Failed };
     let layout = arguments.layout.layout();
     let text = match arguments.format {
-        Format::Text => text(&pair, &report, &command, layout) + &score.map(|score| mutants(&score, layout)).unwrap_or_default(),
+        Format::Text => {
+            text(&pair, &report, &command, layout)
+                + &score.map(|score| mutants(&score, layout)).unwrap_or_default()
+        }
         Format::Json => {
             let mut record = json(&pair, &report, &command);
             if arguments.mutants {

@@ -1,8 +1,8 @@
 //! `reduce`, `refocus`, `machine` and `fast` as engines.
 
 use super::{
-    About, Catalog, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
-    Stepper, Stepwise, typed,
+    About, Catalog, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot,
+    State, Stepper, Stepwise, typed,
 };
 use crate::Term;
 use crate::limits;
@@ -10,10 +10,10 @@ use crate::machine::{Configuration, Transition, fast::Evaluator};
 use crate::reduction::{
     Closure, ControlContext, Decomposition, Dump, Rule, Stuck, contract, decompose, plug, refocus,
 };
+use crate::rules::Definition;
 use crate::syntax::{Form, Language, Tree, Unknown, View};
 use std::cell::Cell;
 use std::sync::Arc;
-use crate::rules::Definition;
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.
 pub const RHOJ_FAMILY: u64 = 0;
@@ -190,7 +190,7 @@ fn shared_term(program: &Tree) -> Term {
 fn failure(why: Stuck, at: Decomposition) -> Outcome {
     match why {
         Stuck::Unbound(name) if let Some(unknown) = Unknown::of(name) => Outcome::Needs(unknown),
-Stuck::Overflow => Outcome::Limit(limits::overflow()),
+        Stuck::Overflow => Outcome::Limit(limits::overflow()),
         _ => Outcome::Stuck(Snapshot::Typed(at)),
     }
 }
@@ -210,6 +210,10 @@ impl Reducer {
 }
 
 impl Stepper for Reducer {
+    fn refocus(&mut self) {
+        self.method = Method::Refocus;
+    }
+
     fn step(&mut self) -> Result<usize, Outcome> {
         self.contracted = None;
         let (closure, context, dump) = std::mem::take(&mut self.state);

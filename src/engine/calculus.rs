@@ -62,13 +62,13 @@ impl Engine for CalculusEngine {
     }
 
     fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
-        Some(Box::new(Steps(self.calculus.start(program), &self.about)))
+        Some(Box::new(Steps(self.calculus.start(program), self)))
     }
 
     fn refocused(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
-        let mut reduction = self.calculus.start(program);
-        reduction.is_refocused = self.derived.get_or_init(|| self.machine()).is_ok();
-        Some(Box::new(Steps(reduction, &self.about)))
+        let mut stepper = self.stepper(program)?;
+        stepper.refocus();
+        Some(stepper)
     }
 
     fn tuned_stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
@@ -82,7 +82,7 @@ impl Engine for CalculusEngine {
         match self.derived.get_or_init(|| self.machine()) {
             Ok(machine) => machine.run(program),
             Err(_) => {
-                let stepper = Steps(self.calculus.start(program), &self.about);
+                let stepper = Steps(self.calculus.start(program), self);
                 Box::new(Stepwise::new(stepper, &self.about))
             }
         }
@@ -105,9 +105,13 @@ impl Engine for CalculusEngine {
     }
 }
 
-struct Steps<'a>(Reduction<'a>, &'a About);
+struct Steps<'a>(Reduction<'a>, &'a CalculusEngine);
 
 impl Stepper for Steps<'_> {
+    fn refocus(&mut self) {
+        self.0.is_refocused = self.1.derived.get_or_init(|| self.1.machine()).is_ok();
+    }
+
     fn step(&mut self) -> std::result::Result<usize, Outcome> {
         self.0.step().map_err(Outcome::from)
     }
@@ -117,7 +121,7 @@ impl Stepper for Steps<'_> {
     }
 
     fn state(&self, _: &mut Converter) -> State {
-        let names = std::iter::once("c").chain(self.1.contexts.iter().map(String::as_str));
+        let names = std::iter::once("c").chain(self.1.about.contexts.iter().map(String::as_str));
         State::new(names, self.0.state().to_vec())
     }
 }

@@ -58,7 +58,7 @@ impl From<End> for Outcome {
             End::Value(value) => Self::Value(Snapshot::Trees(value)),
             End::Stuck(state) => Self::Stuck(Snapshot::Trees(state)),
             End::Needs(unknown) => Self::Needs(unknown),
-End::Limit(error) => Self::Limit(error),
+            End::Limit(error) => Self::Limit(error),
             End::Fault(error) => Self::Fault(error),
         }
     }

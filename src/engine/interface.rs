@@ -152,6 +152,9 @@ pub trait Stepper {
     /// Uses one rule or transition, and gives its position in [`About::rules`].
     fn step(&mut self) -> Result<usize, Outcome>;
 
+    /// Goes on by refocusing, if it runs literally and refocusing is known to take the same steps.
+    fn refocus(&mut self) {}
+
     /// The decomposition that the last step contracted, if it was a contraction.
     fn contracted(&self) -> Option<Snapshot>;
 
@@ -225,7 +228,9 @@ impl Evaluation {
 
     /// The side that ran out of fuel, if the other one finished.
     pub fn one_sided(ends: &[Self; 2]) -> Option<usize> {
-        (0..2).find(|side| matches!(ends[*side].outcome, Outcome::Fuel) && ends[1 - side].is_finished())
+        (0..2).find(|side| {
+            matches!(ends[*side].outcome, Outcome::Fuel) && ends[1 - side].is_finished()
+        })
     }
 
     /// A run is out of fuel exactly when it needs more steps than `fuel`.

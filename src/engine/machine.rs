@@ -97,7 +97,12 @@ impl Engine for MachineEngine {
     }
 
     fn rule_file(&self) -> Option<Arc<Definition>> {
-        Some(self.calculus.as_ref().map_or(self.machine.definition(), |source| source.definition()).clone())
+        Some(
+            self.calculus
+                .as_ref()
+                .map_or(self.machine.definition(), |source| source.definition())
+                .clone(),
+        )
     }
 }
 

@@ -1,7 +1,10 @@
 //! The report of a check, as text and as JSON.
 
 use super::{failure, standalone};
-use crate::check::{Comparison, Counterexample, Doubt, OneSided, PATIENCE, Pair, Report, Score, Survivor, Shard, Side, Verdict};
+use crate::check::{
+    Comparison, Counterexample, Doubt, OneSided, PATIENCE, Pair, Report, Score, Shard, Side,
+    Survivor, Verdict,
+};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
 use crate::syntax::{Language, Layout, Tree, pad, print};
@@ -82,7 +85,9 @@ fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
             return format!("goes on by {}{}", about.rules[*rule].name, state.unwrap_or_default());
         }
         Side::Loops(first, again) => {
-            return format!("never ends\nits state after step {first}\ncomes again after step {again}");
+            return format!(
+                "never ends\nits state after step {first}\ncomes again after step {again}"
+            );
         }
         Side::Ends(end) => end,
     };
@@ -127,7 +132,9 @@ fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: La
     let origin = found.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
     let title = match &found.expected {
         Some(answer) => format!("This program{origin}, should give {answer}"),
-        None if found.smallest_over.is_some() => format!("A smallest counterexample, of {nodes}{origin}"),
+        None if found.smallest_over.is_some() => {
+            format!("A smallest counterexample, of {nodes}{origin}")
+        }
         None => format!("A counterexample, shrunk to {nodes}{origin}"),
     };
     let program = print(&found.program, &pair.language.notations, layout.narrowed(2))
@@ -184,7 +191,10 @@ fn doubt(pair: &Pair, report: &Report) -> String {
     let [left, right] = pair.abouts().map(|about| about.name.as_str());
     let programs = counted(report.tally.programs, "program");
     match report.doubt {
-        Some(Doubt::Endless) => format!("a function or an equation does not end, at program {}", thousands(report.tally.programs)),
+        Some(Doubt::Endless) => format!(
+            "a function or an equation does not end, at program {}",
+            thousands(report.tally.programs)
+        ),
         Some(Doubt::Lopsided) => format!("many programs finish on only one of {left} and {right}"),
         Some(Doubt::Blind) => format!("no two results of {left} and {right} could have differed"),
         _ => format!("none of {programs} finished on both {left} and {right}"),
@@ -192,20 +202,33 @@ fn doubt(pair: &Pair, report: &Report) -> String {
 }
 
 fn comparison(pair: &Pair, level: Comparison) -> &'static str {
-    let shows_redexes = pair.abouts().iter().all(|about| about.rules.iter().any(|rule| rule.contracts));
+    let shows_redexes =
+        pair.abouts().iter().all(|about| about.rules.iter().any(|rule| rule.contracts));
     match level {
-        Comparison::LockStep if shows_redexes => "in lock step: the rule, the focus and the contexts of every contraction",
+        Comparison::LockStep if shows_redexes => {
+            "in lock step: the rule, the focus and the contexts of every contraction"
+        }
         Comparison::LockStep => "in lock step: the name of every contraction, and the whole value",
-        Comparison::Results if pair.is_family => "by results: the whole value or stuck redex, and the number of steps",
+        Comparison::Results if pair.is_family => {
+            "by results: the whole value or stuck redex, and the number of steps"
+        }
         Comparison::Results => "by results: the whole value up to α, or stuck",
-        Comparison::Observations if pair.observes_whole => "by observation: the whole value up to α, as the language has no data",
-        Comparison::Observations => "by observation: the integer or other data, a function, or stuck",
+        Comparison::Observations if pair.observes_whole => {
+            "by observation: the whole value up to α, as the language has no data"
+        }
+        Comparison::Observations => {
+            "by observation: the integer or other data, a function, or stuck"
+        }
     }
 }
 
 /// The score of `--mutants`, and each edit that survived.
 pub fn mutants(score: &Score, layout: Layout) -> String {
-    let mut text = format!("\nThe check catches {} of {}.\n", thousands(score.killed()), counted(score.mutants, "mutant"));
+    let mut text = format!(
+        "\nThe check catches {} of {}.\n",
+        thousands(score.killed()),
+        counted(score.mutants, "mutant")
+    );
     if !score.survivors.is_empty() {
         text += "Each of these edits changes nothing, or needs other programs to show:\n\n";
     }
@@ -236,7 +259,7 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let mut add =
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
     add("compared", vec![comparison(pair, report.comparison).to_owned()]);
-let is_whole =
+    let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
     let [given, enumerated, random] = report.sources.map(thousands);
     let kinds = [
@@ -252,7 +275,8 @@ let is_whole =
     let Shard { index, count } = report.shard;
     let shard = (count > 1).then(|| format!("in shard {index} of {count}"));
     let runs = report.tally.runs;
-    let runs = (runs < report.tally.programs).then(|| format!("covered by {}", counted(runs, "run")));
+    let runs =
+        (runs < report.tally.programs).then(|| format!("covered by {}", counted(runs, "run")));
     add("programs", sources.map(|(_, kind)| kind).chain(shard).chain(runs).collect());
     if let forms @ [_, ..] = &left_out(pair)[..] {
         add("left out", forms.to_vec());
@@ -295,8 +319,11 @@ let is_whole =
     }
     for (name, side) in [left, right].into_iter().zip(&report.tally.one_sided) {
         if let Some((_, program)) = &side.smallest {
-            let (count, fuel) = (counted(side.programs, "program"), thousands(pair.fuel.saturating_mul(PATIENCE)));
-            text += &format!("\nwarning: {name} alone does not finish {count} in {fuel} steps; the smallest is\n  {program}\n");
+            let (count, fuel) =
+                (counted(side.programs, "program"), thousands(pair.fuel.saturating_mul(PATIENCE)));
+            text += &format!(
+                "\nwarning: {name} alone does not finish {count} in {fuel} steps; the smallest is\n  {program}\n"
+            );
         }
     }
     for file in &report.tally.untested {
@@ -309,8 +336,12 @@ let is_whole =
             &format!("\nwarning: the first program past another limit is {shown}{cut}\n{error}\n");
     }
     text += match report.doubt {
-        Some(Doubt::Blind) => "\nEvery result is a function. Say how to compare them, as in `unload v ↦ term(v)`.\n",
-        Some(Doubt::NoneFinished | Doubt::Lopsided) if report.tally.fuel > 0 => "\nRaise the fuel with --fuel.\n",
+        Some(Doubt::Blind) => {
+            "\nEvery result is a function. Say how to compare them, as in `unload v ↦ term(v)`.\n"
+        }
+        Some(Doubt::NoneFinished | Doubt::Lopsided) if report.tally.fuel > 0 => {
+            "\nRaise the fuel with --fuel.\n"
+        }
         _ => "",
     };
     layout.spell(&text)
@@ -331,11 +362,11 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "against": right.name,
         "via": pair.via.map(|via| via.name()),
         "comparison": report.comparison.name(),
-"runs": report.tally.runs,
-"one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
-"one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
-"inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),
-"size": report.size,
+    "runs": report.tally.runs,
+    "one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
+    "one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
+    "inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),
+    "size": report.size,
         "seed": report.seed,
         "fuel": pair.fuel,
         "shard": format!("{}/{}", report.shard.index, report.shard.count),
@@ -351,7 +382,7 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "failure": found.map(|found| json!({
             "size": found.size,
             "smallest": found.smallest_over.is_some(),
-"literals": found.smallest_over,
+    "literals": found.smallest_over,
             "file": found.file,
             "expected": found.expected,
             "step": found.difference.step.map(|(step, _)| step),
@@ -367,5 +398,6 @@ pub fn add_score(record: &mut Value, score: Option<&Score>) {
     let survivor = |edit: &Survivor| json!({"place": edit.place, "line": edit.line});
     record["mutants"] = json!(score.map(|score| score.mutants));
     record["killed"] = json!(score.map(Score::killed));
-    record["survivors"] = json!(score.map(|score| score.survivors.iter().map(survivor).collect::<Vec<_>>()));
+    record["survivors"] =
+        json!(score.map(|score| score.survivors.iter().map(survivor).collect::<Vec<_>>()));
 }

@@ -13,8 +13,14 @@ pub fn standalone(tree: &Tree, about: &About, layout: Layout) -> String {
 /// A value, and under it each piece of the final state.
 pub fn with_state(engine: &dyn Engine, result: Vec<Tree>, layout: Layout) -> String {
     let file = (result.len() > 1).then(|| engine.rule_file()).flatten();
-    let letters = file.iter().flat_map(|file| file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string()));
-    labelled([String::new()].into_iter().chain(letters).zip(result).collect(), engine.about(), layout)
+    let letters = file.iter().flat_map(|file| {
+        file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
+    });
+    labelled(
+        [String::new()].into_iter().chain(letters).zip(result).collect(),
+        engine.about(),
+        layout,
+    )
 }
 
 /// Trees under their labels, and then the definitions of the names in them.
@@ -78,7 +84,7 @@ pub fn failure(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> 
             ))
         }
         Outcome::Needs(_) => Diagnostic::new(format!("an unknown part is reached after {steps}")),
-Outcome::Limit(error) => error.clone().note(format!("after {steps}")),
+        Outcome::Limit(error) => error.clone().note(format!("after {steps}")),
         Outcome::Fault(fault) => fault.error().clone().note(format!("after {steps}")),
     })
 }

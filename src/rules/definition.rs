@@ -168,7 +168,12 @@ impl Definition {
     pub fn clauses(&self) -> impl Iterator<Item = &Rule> {
         let preludes = self.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
         let cases = self.functions.iter().flat_map(|function| &function.cases);
-        preludes.chain(cases).chain(&self.starts).chain(&self.unloads).chain(&self.equations).chain(&self.rules)
+        preludes
+            .chain(cases)
+            .chain(&self.starts)
+            .chain(&self.unloads)
+            .chain(&self.equations)
+            .chain(&self.rules)
     }
 
     pub fn clauses_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
@@ -176,7 +181,8 @@ impl Definition {
         let cases = self.functions.iter_mut().flat_map(|function| &mut function.cases);
         preludes
             .chain(cases)
-            .chain(&mut self.starts).chain(&mut self.unloads)
+            .chain(&mut self.starts)
+            .chain(&mut self.unloads)
             .chain(&mut self.equations)
             .chain(&mut self.rules)
     }
@@ -267,7 +273,8 @@ impl Definition {
 
     /// The position of the last component of a configuration whose non-terminal has this letter.
     pub fn component(&self, configuration: &Pattern, letter: Name) -> Option<usize> {
-        let is_it = |part: &Pattern| part.sort().is_some_and(|sort| self.grammar.name(sort) == letter);
+        let is_it =
+            |part: &Pattern| part.sort().is_some_and(|sort| self.grammar.name(sort) == letter);
         configuration.children().iter().rposition(is_it)
     }
 

@@ -19,10 +19,10 @@ mod validate;
 
 pub use definition::{Definition, FileKind, Frame, Function, Route};
 pub use derive::{Derivation, Printed, Role, Stage, derive, print as print_machine};
+pub use elaborate::has_substitution;
+pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};
 pub use rule::{Condition, Relation, Rule};
 pub use run::{Calculus, End, Fault, Machine, Reduction, Running, Stuck, Unloader};
 pub use translate::Translation;
 pub use types::Types;
-pub use mutate::{Mutant, mutants};
-pub use elaborate::has_substitution;

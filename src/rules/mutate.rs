@@ -36,10 +36,14 @@ pub fn mutants(original: &Definition) -> Vec<Mutant<'_>> {
     let has_own = original.clauses().any(is_own);
     let editor = Editor { definition: original, types: Types::new(&original.grammar) };
     let mut all = Vec::new();
-    for (clause, old) in original.clauses().enumerate().filter(|(_, rule)| is_own(rule) == has_own) {
+    for (clause, old) in original.clauses().enumerate().filter(|(_, rule)| is_own(rule) == has_own)
+    {
         let mut seen = vec![old.clone()];
         for rule in editor.edits(old) {
-            if seen.iter().all(|other| (&other.right, &other.conditions) != (&rule.right, &rule.conditions)) {
+            if seen
+                .iter()
+                .all(|other| (&other.right, &other.conditions) != (&rule.right, &rule.conditions))
+            {
                 seen.push(rule.clone());
                 all.push(Mutant { original, clause, rule });
             }
@@ -95,12 +99,18 @@ impl Editor<'_> {
         let mut all = self.of_leaf(pattern, bound);
         for (number, part) in parts.iter().enumerate() {
             // The part alone, the part swapped with the next, and the part edited.
-            all.extend((part.over.is_empty() && self.are_alike(part.part, pattern)).then(|| part.part.clone()));
+            let is_wrapper = part.over.is_empty() && *form != Form::ARITHMETIC;
+            all.extend(
+                (is_wrapper && self.are_alike(part.part, pattern)).then(|| part.part.clone()),
+            );
             let next = parts.get(number + 1).filter(|next| next.over == part.over);
             if let Some(next) = next.filter(|next| self.are_alike(next.part, part.part)) {
                 let mut swapped = children.to_vec();
                 swapped.swap(part.position, next.position);
-                all.extend((![Form::ADD, Form::MULTIPLY].contains(form) || pattern.sort().is_none()).then(|| rebuilt(swapped)));
+                all.extend(
+                    (![Form::ADD, Form::MULTIPLY].contains(form) || pattern.sort().is_none())
+                        .then(|| rebuilt(swapped)),
+                );
             }
             let binders = part.binders().filter_map(Pattern::as_variable);
             let inner: Vec<Variable> = bound.iter().copied().chain(binders).collect();
@@ -127,7 +137,8 @@ impl Editor<'_> {
             _ => None,
         };
         let Some(sort) = sort else { return Vec::new() };
-        let variables = bound.iter().filter(|other| other.sort == sort).map(|other| Pattern::Variable(*other));
+        let variables =
+            bound.iter().filter(|other| other.sort == sort).map(|other| Pattern::Variable(*other));
         let constants = grammar.productions(sort).iter().filter(|other| {
             matches!(other, Pattern::Node(_, none) if none.is_empty()) && *other != leaf
         });

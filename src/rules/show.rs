@@ -59,18 +59,26 @@ impl Definition {
     /// A rule as an entry in the place of the one at this position of [`Self::clauses`].
     pub fn show_clause(&self, position: usize, rule: &Rule) -> String {
         let old = self.clauses().nth(position);
-        let is_in = |rules: &[Rule]| old.is_some_and(|old| rules.as_ptr_range().contains(&std::ptr::from_ref(old)));
+        let is_in = |rules: &[Rule]| {
+            old.is_some_and(|old| rules.as_ptr_range().contains(&std::ptr::from_ref(old)))
+        };
         let function = self.functions.iter().find(|function| is_in(&function.cases));
         let defined = self.predefined.iter().find(|(_, prelude)| is_in(prelude.as_slice()));
         let (left, arrow) = match (function, defined) {
-            (Some(function), _) => (self.show(&Pattern::Node(function.form, rule.left.clone())), "="),
+            (Some(function), _) => {
+                (self.show(&Pattern::Node(function.form, rule.left.clone())), "=")
+            }
             (_, Some((name, _))) => (name.to_string(), "="),
             _ if is_in(&self.rules) => (self.show_all(&rule.left), self.kind.arrow()),
             _ => (self.show_all(&rule.left), if is_in(&self.equations) { "=" } else { "↦" }),
         };
         let name = if rule.name.is_empty() { String::new() } else { format!("({}) ", rule.name) };
         let conditions = self.show_conditions(rule).map(|text| format!(" {text}"));
-        format!("{name}{left} {arrow} {}{}", self.show_all(&rule.right), conditions.unwrap_or_default())
+        format!(
+            "{name}{left} {arrow} {}{}",
+            self.show_all(&rule.right),
+            conditions.unwrap_or_default()
+        )
     }
 
     /// A tree for a message, with `…` for what is shared, deep or late.

@@ -309,8 +309,8 @@ impl Grammar {
         let sorts = passed.fold(always, |all, (_, sorts)| all | *sorts);
         let more = match tree.view() {
             View::Name(name) if name.is_from(Origin::Unknown) => {
-return tree.sorted(self.sure_sorts(name));
-}
+                return tree.sorted(self.sure_sorts(name));
+            }
             View::Name(name) => self.sorts_of_names(name.namespace()),
             View::Map(_) => self.sorts_of_map(&tree),
             _ => Sorts::NONE,

@@ -1,8 +1,8 @@
 //! The programs that an engine accepts.
 
 use super::{
-    Binding, Form, Grammar, Kind, Layout, Name, Namespace, Notations, Pattern, Sort, Sugar, Tree, Unknown, Variable,
-print,
+    Binding, Form, Grammar, Kind, Layout, Name, Namespace, Notations, Pattern, Sort, Sugar, Tree,
+    Unknown, Variable, print,
 };
 
 #[derive(Clone, Debug)]
@@ -73,7 +73,9 @@ impl Language {
 
     /// Whether a program may use a name without binding it.
     pub fn is_given(&self, name: Name) -> bool {
-        self.is_open || self.predefined.contains(&name.spelling()) || self.labels.contains(&name.namespace())
+        self.is_open
+            || self.predefined.contains(&name.spelling())
+            || self.labels.contains(&name.namespace())
     }
 
     /// The number of nodes in a program without sugar. The name after a λ is not a node.
@@ -90,20 +92,23 @@ impl Language {
     /// The same programs as they are written, with a production for each short form of sugar.
     pub fn with_sugar(&self) -> Self {
         let fits = |sugar: &Sugar, sort: Sort| {
-            let mut leaf = |part: Variable| match self.grammar.namespace_of(&Pattern::Variable(part)) {
-                Some(space) => self.grammar.classify(Tree::name(part.name.within(space))),
-                None if self.grammar.productions(part.sort).is_empty() => {
-                    self.grammar.classify(Tree::integer(0))
-                }
-                None => self.grammar.classify(Unknown(0).to_tree(self.grammar.name(part.sort))),
-            };
+            let mut leaf =
+                |part: Variable| match self.grammar.namespace_of(&Pattern::Variable(part)) {
+                    Some(space) => self.grammar.classify(Tree::name(part.name.within(space))),
+                    None if self.grammar.productions(part.sort).is_empty() => {
+                        self.grammar.classify(Tree::integer(0))
+                    }
+                    None => self.grammar.classify(Unknown(0).to_tree(self.grammar.name(part.sort))),
+                };
             let long = sugar.long.instantiate(&mut leaf, &|tree| self.grammar.classify(tree));
             long.sorts().contains(sort)
         };
         let grammar = self.grammar.changed(|sort, kind| match kind {
             Kind::Productions(all) => {
                 let short = self.sugar.iter().filter(|sugar| fits(sugar, sort));
-                Kind::Productions(all.iter().chain(short.map(|sugar| &sugar.short)).cloned().collect())
+                Kind::Productions(
+                    all.iter().chain(short.map(|sugar| &sugar.short)).cloned().collect(),
+                )
             }
             other => other.clone(),
         });
@@ -135,9 +140,8 @@ impl Language {
         });
         shared.predefined.retain(|name| other.is_open || other.predefined.contains(name));
         shared.is_open &= other.is_open;
-shared.sugar.retain(|sugar| sugar.short.form().is_some_and(|form| forms.contains(&form)));
-shared.has_negatives &= other.has_negatives;
+        shared.sugar.retain(|sugar| sugar.short.form().is_some_and(|form| forms.contains(&form)));
+        shared.has_negatives &= other.has_negatives;
         shared
     }
 }
-

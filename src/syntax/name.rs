@@ -88,8 +88,8 @@ impl Name {
     }
 
     pub(crate) fn index(self) -> u32 {
- self.get(INDEX)
- }
+        self.get(INDEX)
+    }
 
     /// `k`, `k1`, `k2` and so on, as a program would write them.
     pub(crate) fn numbered(self, index: u32) -> Self {

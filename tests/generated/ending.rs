@@ -52,6 +52,7 @@ impl Ending {
                 )
             }
             Outcome::Stuck(_) => (Kind::Stuck, "no value".to_owned()),
+            Outcome::Needs(_) => unreachable!(),
             Outcome::Fuel => (Kind::Unfinished, "no end".to_owned()),
             Outcome::Limit(error) => (Kind::Limit, format!("“{}”", error.title())),
             Outcome::Fault(fault) => {
@@ -59,6 +60,7 @@ impl Ending {
                     Fault::Ambiguity(_) => Kind::Ambiguity,
                     Fault::LeavesGrammar(_) => Kind::LeavesGrammar,
                     Fault::Uncovered(_) => Kind::Uncovered,
+                    Fault::Endless(_) => Kind::Limit,
                     Fault::Derivation(error) => panic!("{error}"),
                 };
                 (kind, format!("“{}”", fault.error().title()))

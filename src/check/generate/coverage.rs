@@ -61,31 +61,39 @@ struct Log<'a> {
 impl Guide {
     pub fn new(file: &Arc<Definition>, literals: &[i64]) -> Option<Self> {
         let components = |machine: &Definition| {
-            machine.rules.iter().map(|rule| Some(rule.left[0].children().to_vec())).collect::<Vec<_>>()
+            machine
+                .rules
+                .iter()
+                .map(|rule| Some(rule.left[0].children().to_vec()))
+                .collect::<Vec<_>>()
         };
         let (runner, lefts) = if file.kind == FileKind::Machine {
             (Runner::Machine(Machine::new(file).ok()?), components(file))
         } else if let Ok(derivation) = derive(file, Stage::Pruned) {
             let lefts = components(&derivation.machine).into_iter().zip(&derivation.roles);
-            let lefts = lefts.map(|(left, role)| left.filter(|_| !matches!(role, Role::Push | Role::Search)));
+            let lefts = lefts
+                .map(|(left, role)| left.filter(|_| !matches!(role, Role::Push | Role::Search)));
             (Runner::Machine(Machine::new(&derivation.machine).ok()?), lefts.collect())
         } else {
             let lefts = file.rules.iter().map(|rule| Some(file.in_full(rule).left));
             (Runner::Calculus(Calculus::new(file).ok()?), lefts.collect())
         };
         let programs = file.program_sort().ok()?;
-        let is_text = |sort: &_| !file.grammar.productions(*sort).is_empty() && Some(*sort) != file.closures;
+        let is_text =
+            |sort: &_| !file.grammar.productions(*sort).is_empty() && Some(*sort) != file.closures;
         let text = file.grammar.reachable(programs).into_iter().filter(is_text).collect();
         Some(Self { runner, lefts, text, literals: literals.to_vec() })
     }
 
     pub fn run(&self, program: &Tree) -> Coverage {
-        let mut log = Log { guide: self, features: Vec::with_capacity(256), fired: SmallVec::new() };
+        let mut log =
+            Log { guide: self, features: Vec::with_capacity(256), fired: SmallVec::new() };
         let end = match &self.runner {
             Runner::Machine(machine) => {
                 let mut running = machine.start(program);
                 (0..FUEL).find_map(|_| {
-                    let before: SmallVec<[Tree; 6]> = running.components().iter().cloned().collect();
+                    let before: SmallVec<[Tree; 6]> =
+                        running.components().iter().cloned().collect();
                     running.step().map(|rule| log.step(rule, &before)).err().map(|end| *end)
                 })
             }
@@ -93,7 +101,8 @@ impl Guide {
                 let mut reduction = calculus.start(program);
                 (0..FUEL / 4).find_map(|_| {
                     let rule = reduction.step();
-                    rule.map(|rule| log.step(rule, reduction.contracted().unwrap_or_default())).err()
+                    rule.map(|rule| log.step(rule, reduction.contracted().unwrap_or_default()))
+                        .err()
                 })
             }
         };
@@ -113,12 +122,15 @@ impl Guide {
     /// The top of a tree, and the forms below it.
     fn shape(&self, tree: &Tree) -> u64 {
         let top = |tree: &Tree| match tree.view() {
-            View::Integer(n) if self.literals.contains(&n) => (Form::INTEGER, n.cast_unsigned() << 2 | 3),
+            View::Integer(n) if self.literals.contains(&n) => {
+                (Form::INTEGER, n.cast_unsigned() << 2 | 3)
+            }
             View::Integer(n) => (Form::INTEGER, (n.signum() + 1).cast_unsigned()),
             View::Map(map) => (Form::MAP, map.size().min(3) as u64),
             _ => (tree.form(), tree.hole().map_or(0, |at| at as u64 + 1)),
         };
-        let has_frame = tree.children().iter().any(|part| part.hole().is_some() || part.form() == Form::HOLE);
+        let has_frame =
+            tree.children().iter().any(|part| part.hole().is_some() || part.form() == Form::HOLE);
         let below = tree.children().iter().filter(|_| has_frame).map(top);
         below.fold(hash(top(tree)), |all, part| hash((all, part)))
     }
@@ -139,13 +151,17 @@ impl Log<'_> {
         let mut pending: SmallVec<[_; 12]> = left.iter().zip(state).collect();
         while let Some((pattern, tree)) = pending.pop() {
             pending.extend(pattern.children().iter().zip(tree.children()));
-            parts.extend(pattern.sort().filter(|sort| !self.guide.text.contains(*sort)).map(|_| tree));
+            parts.extend(
+                pattern.sort().filter(|sort| !self.guide.text.contains(*sort)).map(|_| tree),
+            );
         }
         let (mut compound, mut equal) = (0_u64, 0_u64);
         for (at, part) in parts.iter().enumerate() {
             self.note(rule, ("shape", at, self.guide.shape(part)));
             compound = compound << 1 | u64::from(!part.is_leaf());
-            for other in parts[..at].iter().filter(|other| other.is_leaf() && other.form() == part.form()) {
+            for other in
+                parts[..at].iter().filter(|other| other.is_leaf() && other.form() == part.form())
+            {
                 equal = equal << 1 | u64::from(other == part);
             }
         }

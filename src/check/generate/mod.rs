@@ -55,22 +55,31 @@ impl Generator {
     }
 
     /// A shard's part of those. It takes whole series if there are enough for all shards.
-    pub(super) fn share(&self, seed: u64, count: u64, shard: Shard) -> impl Iterator<Item = Frozen> {
+    pub(super) fn share(
+        &self,
+        seed: u64,
+        count: u64,
+        shard: Shard,
+    ) -> impl Iterator<Item = Frozen> {
         let series = count.div_ceil(SERIES);
-        let [whole, part] = if series >= shard.count { [shard, Shard::WHOLE] } else { [Shard::WHOLE, shard] };
-        let programs = (0..whole.share(series)).map(move |own| whole.rank(own)).flat_map(move |number| {
-            let first = number * SERIES;
-            self.series(seed, first).take((count - first).min(SERIES) as usize)
-        });
+        let [whole, part] =
+            if series >= shard.count { [shard, Shard::WHOLE] } else { [Shard::WHOLE, shard] };
+        let programs =
+            (0..whole.share(series)).map(move |own| whole.rank(own)).flat_map(move |number| {
+                let first = number * SERIES;
+                self.series(seed, first).take((count - first).min(SERIES) as usize)
+            });
         programs.skip(part.index as usize - 1).step_by(part.count as usize)
     }
 
     fn series(&self, seed: u64, first: u64) -> impl Iterator<Item = Frozen> {
         let (mut corpus, seed) = (Corpus::default(), Rng::with_seed(seed).u64(..));
         (first..).step_by(ROUND as usize).flat_map(move |start| {
-            let random = |number: u64| Rng::with_seed(seed ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+            let random =
+                |number: u64| Rng::with_seed(seed ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
             let numbers = (start..start + ROUND).into_par_iter();
-            let round: Vec<_> = numbers.map(|number| self.child(&corpus, &mut random(number))).collect();
+            let round: Vec<_> =
+                numbers.map(|number| self.child(&corpus, &mut random(number))).collect();
             round.iter().for_each(|(program, coverage)| corpus.add(program, coverage));
             round.into_iter().map(|(program, _)| program)
         })
@@ -83,7 +92,8 @@ impl Generator {
             let [parent, donor] = [0; 2].map(|_| corpus.parent(random));
             let Some(program) = self.editor.edit(parent, donor, random) else { continue };
             let coverage = self.guide.run(&program);
-            let is_new = coverage.features.iter().any(|feature| !corpus.features.contains_key(feature));
+            let is_new =
+                coverage.features.iter().any(|feature| !corpus.features.contains_key(feature));
             if is_new || coverage.is_fault {
                 return (Frozen::new(&program), coverage);
             }
@@ -91,7 +101,8 @@ impl Generator {
                 best = Some((program, coverage));
             }
         }
-        let (program, coverage) = best.unwrap_or_else(|| (self.editor.smallest(), Coverage::default()));
+        let (program, coverage) =
+            best.unwrap_or_else(|| (self.editor.smallest(), Coverage::default()));
         (Frozen::new(&program), coverage)
     }
 }
@@ -115,7 +126,8 @@ impl Corpus {
 
     /// Every rule is as likely as any other to choose it, however rarely it fires.
     fn parent(&self, random: &mut Rng) -> Option<&Frozen> {
-        let holders = (0..8).find_map(|_| random.choice(&self.by_rule).filter(|all| !all.is_empty()))?;
+        let holders =
+            (0..8).find_map(|_| random.choice(&self.by_rule).filter(|all| !all.is_empty()))?;
         let recent = if random.bool() { holders.len().saturating_sub(8) } else { 0 };
         self.parents.get(*random.choice(&holders[recent..])?)
     }

@@ -132,7 +132,7 @@ impl<'a> Page<'a> {
             Outcome::Value(value) => ("value", Some(value.focus(&mut Converter::default()))),
             Outcome::Stuck(_) => ("stuck", None),
             Outcome::Fuel => ("out of fuel", None),
-            Outcome::Limit(_) | Outcome::Fault(_) => ("error", None),
+            Outcome::Limit(_) | Outcome::Fault(_) | Outcome::Needs(_) => ("error", None),
         };
         let error = failure(self.engine, evaluation, Layout { width: 80, ..self.layout });
         json!({

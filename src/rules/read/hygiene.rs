@@ -9,6 +9,9 @@ impl Reader<'_> {
     /// A pattern without its sugar. Each use of sugar has its own names to itself.
     pub(super) fn expand(&self, pattern: &Pattern, words: Words) -> Result<Pattern> {
         let Pattern::Node(form, children) = pattern else { return Ok(pattern.clone()) };
+        if *form == crate::syntax::Form::ARITHMETIC {
+            return Ok(pattern.clone());
+        }
         let children = children.iter().map(|child| self.expand(child, words));
         let children = children.collect::<Result<Vec<_>>>()?;
         let expanded =

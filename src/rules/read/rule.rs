@@ -33,7 +33,9 @@ impl<'a> Reader<'a> {
     /// The start, the equations and the rules.
     pub(super) fn rules(&mut self) -> Result<()> {
         let sections = match self.definition.kind {
-            FileKind::Calculus => &[Section::Start, Section::Unload, Section::Equations, Section::Rules][..],
+            FileKind::Calculus => {
+                &[Section::Start, Section::Unload, Section::Equations, Section::Rules][..]
+            }
             FileKind::Machine => &[Section::Start, Section::Unload, Section::Transitions],
             FileKind::Translation => &[Section::Start],
         };
@@ -78,7 +80,7 @@ impl<'a> Reader<'a> {
     fn add_rule(&mut self, section: Section, rule: Rule) -> Result<()> {
         let list = match section {
             Section::Start => &mut self.definition.starts,
-Section::Unload => &mut self.definition.unloads,
+            Section::Unload => &mut self.definition.unloads,
             Section::Equations => &mut self.definition.equations,
             Section::Rules | Section::Transitions => &mut self.definition.rules,
         };

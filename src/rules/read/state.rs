@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
             return Err(error.hint("give the configurations names, like `eval(t, s)`"));
         }
         self.definition.threaded.push(sort);
-self.widenings.push(Widening { sort, initial, forms });
+        self.widenings.push(Widening { sort, initial, forms });
         Ok(())
     }
 

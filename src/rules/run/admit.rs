@@ -10,7 +10,8 @@ impl Executor<'_> {
     fn passes(&self, tests: &Tests, base: usize) -> Result<bool, Stop> {
         let registers = &self.stack[base..];
         if self.is_partial {
-            return all_hold(tests.iter().map(|test| self.decide(test, registers))).map_err(Stop::Needs);
+            return all_hold(tests.iter().map(|test| self.decide(test, registers)))
+                .map_err(Stop::Needs);
         }
         Ok(tests.iter().all(|(path, test)| {
             path.follow(registers).is_some_and(|tree| self.passes_one(tree, test, registers))
@@ -59,7 +60,7 @@ impl Executor<'_> {
             Guard::Compare(left, relation, right) => {
                 let (left, right) = (self.value(left, base)?, self.value(right, base)?);
                 self.known([&left, &right]).map_err(Stop::Needs)?;
-let is_free = |name| self.code.definition.notations.is_free(name, &right);
+                let is_free = |name| self.code.definition.notations.is_free(name, &right);
                 match relation {
                     Relation::Equal => self.are_equal(&left, &right),
                     Relation::Unequal => !self.are_equal(&left, &right),
@@ -82,7 +83,6 @@ let is_free = |name| self.code.definition.notations.is_free(name, &right);
         })
     }
 
-
     /// Whether a tree has a sort, however the program is completed.
     #[inline]
     pub(super) fn has_sort(&self, tree: &Tree, sort: Sort) -> Result<bool, Stop> {
@@ -93,7 +93,10 @@ let is_free = |name| self.code.definition.notations.is_free(name, &right);
     }
 
     /// Fails if one of the trees has an unknown part.
-    pub(super) fn known<'t>(&self, trees: impl IntoIterator<Item = &'t Tree>) -> Result<(), Unknown> {
+    pub(super) fn known<'t>(
+        &self,
+        trees: impl IntoIterator<Item = &'t Tree>,
+    ) -> Result<(), Unknown> {
         let notations = &self.code.definition.notations;
         let mut trees = trees.into_iter().filter(|_| self.is_partial);
         trees.find_map(|tree| notations.first_unknown(tree)).map_or(Ok(()), Err)

@@ -30,7 +30,7 @@ impl Executor<'_> {
     /// Substitutes in the operand at `base`. The result must have the sort that the file was checked with.
     pub(super) fn substitute(&mut self, sort: Sort, base: usize) -> Result<Tree, Stop> {
         self.known(&self.stack[base..]).map_err(Stop::Needs)?;
-let (term, pairs) = self.stack[base..].split_first().ok_or(Stop::Mismatch)?;
+        let (term, pairs) = self.stack[base..].split_first().ok_or(Stop::Mismatch)?;
         let pairs = pairs
             .as_chunks()
             .0

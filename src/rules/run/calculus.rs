@@ -79,16 +79,10 @@ impl Calculus {
 
     /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
     pub fn resume(&self, state: Vec<Tree>, is_partial: bool) -> Result<usize, End> {
-let mut executor = Executor::new(&self.code, state);
-executor.is_partial = is_partial;
-        Reduction {
-            calculus: self,
-            executor,
-            contracted: None,
-            is_refocused: false,
-            end: None,
-        }
-        .contract()
+        let mut executor = Executor::new(&self.code, state);
+        executor.is_partial = is_partial;
+        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None }
+            .contract()
     }
 
     /// The frames of some contexts, innermost first.
@@ -173,7 +167,9 @@ impl Reduction<'_> {
             if self.trying(&[], |executor| executor.has_sort(&executor.stack[0], *values))? {
                 if !self.plug_one_frame() {
                     let (value, registers) = self.executor.stack.split_at(1);
-                    return Err(End::Value([value, &registers[definition.layers.len()..]].concat()));
+                    return Err(End::Value(
+                        [value, &registers[definition.layers.len()..]].concat(),
+                    ));
                 }
                 depth -= 1;
                 found.take_if(|found| found.depth == depth);

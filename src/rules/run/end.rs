@@ -35,7 +35,7 @@ impl Executor<'_> {
                 End::Fault(Fault::LeavesGrammar(self.outside(rule, sort)))
             }
             (Stop::Needs(unknown), _) => End::Needs(unknown),
-(Stop::Overflow, _) => End::Limit(limits::overflow()),
+            (Stop::Overflow, _) => End::Limit(limits::overflow()),
             _ => {
                 let limit = limits::counted(self.allowance, "call");
                 let (place, what) = self.spender.describe(definition);

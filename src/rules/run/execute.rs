@@ -42,7 +42,7 @@ impl<'a> Executor<'a> {
             calls,
             spender: Spender::Start,
             rule: 0,
-is_partial: false,
+            is_partial: false,
             recent_frames: Default::default(),
         }
     }

@@ -50,7 +50,8 @@ impl Source {
     fn end(&self, mode: usize, executor: &Executor) -> End {
         let components = executor.stack.iter().map(|tree| self.adopt(tree)).collect();
         let state = Executor::new(&self.calculus.code, components).outputs(&self.readings[mode]);
-        let end = state.ok().and_then(|state| self.calculus.resume(state, executor.is_partial).err());
+        let end =
+            state.ok().and_then(|state| self.calculus.resume(state, executor.is_partial).err());
         end.filter(|end| !matches!(end, End::Value(_))).unwrap_or_else(|| {
             let place = &self.calculus.definition().place;
             let error = place.error("the derived machine stops where this calculus goes on");
@@ -107,7 +108,8 @@ impl Machine {
             .map(|(at, rule)| (mode(&rule.right), is_step(at)))
             .collect();
         let of_state = source.as_ref().map_or(definition, |source| source.calculus.definition());
-        let state: Vec<Name> = of_state.final_state().iter().map(|sort| of_state.grammar.name(*sort)).collect();
+        let state: Vec<Name> =
+            of_state.final_state().iter().map(|sort| of_state.grammar.name(*sort)).collect();
         // Kinds of one shape may overlap, so a transition belongs to each that it can match.
         let leaving = |kind: &Pattern| {
             let rules = Definition::by_priority(&definition.rules)
@@ -191,7 +193,7 @@ impl<'a> Running<'a> {
         end: Option<End>,
     ) -> Self {
         let warm_up = (!executor.is_partial).then_some(WARM_UP);
-Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None }
+        Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None }
     }
 
     pub fn mode(&self) -> Option<usize> {
@@ -267,9 +269,9 @@ Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None }
         let (executor, machine) = (&mut self.executor, self.machine);
         let definition = machine.definition();
         let Some(mode) = self.mode else {
-            return Box::new(
-                self.end.clone().unwrap_or_else(|| End::Value(executor.stack.iter().map(|tree| machine.present(tree)).collect())),
-            );
+            return Box::new(self.end.clone().unwrap_or_else(|| {
+                End::Value(executor.stack.iter().map(|tree| machine.present(tree)).collect())
+            }));
         };
         let form = definition.configurations[mode].form();
         let configuration: Vec<Tree> =

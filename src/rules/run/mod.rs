@@ -58,7 +58,8 @@ impl Fault {
         let (Self::Ambiguity(error)
         | Self::LeavesGrammar(error)
         | Self::Uncovered(error)
-        | Self::Endless(error) | Self::Derivation(error)) = self;
+        | Self::Endless(error)
+        | Self::Derivation(error)) = self;
         error
     }
 }

@@ -185,7 +185,7 @@ impl Translation {
             let copies = "or it copies a context, so that the output grows exponentially";
             return match executor.end(stop, std::slice::from_ref(&self.start.1), &[]) {
                 End::Limit(error) => Refusal::Limit(error),
-End::Fault(Fault::Endless(error)) => Refusal::Limit(error.hint(copies)),
+                End::Fault(Fault::Endless(error)) => Refusal::Limit(error.hint(copies)),
                 End::Fault(fault) => Refusal::Uncovered(None, fault.error().clone()),
                 End::Value(_) | End::Stuck(_) | End::Needs(_) => {
                     Refusal::Uncovered(None, self.start.1.place.error("this start has no value"))

@@ -104,7 +104,9 @@ impl Witnesses<'_> {
             sides.iter().filter_map(|side| self.instances(side).into_iter().next()).collect();
         redexes.sort_by_cached_key(|state| size(state));
         let tried = redexes.iter().map(|state| (state, calculus.resume(self.trees(state), false)));
-        let mut tried = tried.take_while(|(_, result)| !matches!(result, Err(End::Limit(_) | End::Fault(Fault::Endless(_)))));
+        let mut tried = tried.take_while(|(_, result)| {
+            !matches!(result, Err(End::Limit(_) | End::Fault(Fault::Endless(_))))
+        });
         if let Some(redex) = tried.find_map(|(state, result)| result.ok().map(|_| state[0].clone()))
         {
             let contexts = || definition.registers().map(|sort| definition.unmentioned(sort));
