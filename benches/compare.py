@@ -112,7 +112,7 @@ def load(name: str) -> Row:
     return Row(f"`{name}`", on(engine(name), program), on(engine("fast"), program), seconds=0.02)
 
 
-PROGRAMS = {8: 16_475, 11: 1_603_036}  # The closed programs up to each size.
+PROGRAMS = {8: 16_475, 12: 7_771_278, 15: 1_005_442_944}  # The closed programs up to each size.
 LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
 LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
 
@@ -122,10 +122,10 @@ COMPARISONS = {
     ),
     "maude": Comparison("`fast`", "Maude", [race(w, "fast", maude) for w in LARGE], least=10),
     "redex": Comparison("`reduce`", "PLT Redex", [race("church-3125", "reduce", redex)], least=100),
-    "check": Comparison("`check`", "PLT Redex", [check(11, 8)], least=100),
+    "check": Comparison("`check`", "PLT Redex", [check(15, 8)], least=1000),
     "rules": Comparison("`rhoj`", "Maude", [race(w, "rhoj", maude, 1000) for w in LARGE], least=1),
     "rules-check": Comparison(
-        "`check`", "PLT Redex", [check(11, 8, "--with=rhoj", "--against=stackless")], least=20
+        "`check`", "PLT Redex", [check(12, 8, "--with=rhoj", "--against=stackless")], least=20
     ),
     "load": Comparison(
         "Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control-prompt"]]

@@ -106,8 +106,8 @@ rules
         for (text, expected) in cases {
             let program = machine.language.read(&Source::new("test", text).unwrap(), Scope::CLOSED);
             let found = match compare(&machine, &program.unwrap(), 10_000_000).unwrap() {
-                End::Value(value) => machine.language.show(&value),
-                End::Stuck(_) => "stuck".to_owned(),
+                End::Value(value) => machine.language.show(&value[0]),
+                End::Stuck(_) | End::Needs(_) => "stuck".to_owned(),
                 End::Limit(error) => error.title().to_owned(),
                 End::Fault(fault) => fault.error().title().to_owned(),
             };

@@ -1,6 +1,7 @@
 //! Runs every row of the tables in `docs/papers.md`, whose last section gives their format.
 
 mod common;
+use rhoj::engine::Catalog;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -8,7 +9,7 @@ use std::sync::LazyLock;
 
 const HEADER: &str = "| Source | Claim | With | Against | Arguments | Result |";
 const DEFAULT_SIZE: u64 = 7;
-const DEFAULT_RANDOM: u64 = 100;
+const DEFAULT_RANDOM: u64 = 400;
 
 struct Claim {
     row: &'static str,
@@ -103,11 +104,27 @@ impl Claim {
             _ if unfinished >= finished || (!self.generates_programs() && unfinished > 0) => {
                 Some("too few programs finish")
             }
+            _ if self.generates_programs() && has_idle_rule(report) => Some("a rule never fires"),
             Expected::Agree { step_ratio } => step_ratio
                 .filter(|ratio| report["step_ratio"] != json!({"min": ratio, "max": ratio}))
                 .map(|_| "that is not the ratio of steps"),
         }
     }
+}
+
+/// Whether a rule does not fire although the programs of the row could make it.
+fn has_idle_rule(report: &Value) -> bool {
+    let is_idle = |side: &str| report["never_fired"][side] != json!([]);
+    let Some(via) = report["via"].as_str() else {
+        return report["left_out"] == json!([]) && (is_idle("with") || is_idle("against"));
+    };
+    // A translation may take only some of its source's forms, and need not use all of its target.
+    let translation = Catalog::definition(via).unwrap();
+    let [own, whole] = [&translation, &*translation.route.as_ref().unwrap().from].map(|file| {
+        let language = file.language().unwrap();
+        language.grammar.alternatives(language.sort).len()
+    });
+    own == whole && is_idle("with")
 }
 
 fn claims() -> impl Iterator<Item = Claim> {
@@ -148,7 +165,7 @@ fn every_agreement_holds_on_larger_programs() {
         })
         .map(|claim| Claim {
             size: claim.size.map(|size| size + 2),
-            random: claim.random.map(|random| random * 50),
+            random: claim.random.map(|random| random * 10),
             ..claim
         });
     assert_all_hold(&run_all(larger));
