@@ -1,12 +1,14 @@
 //! One program on two engines.
 
 use super::{Comparison, Observation, Pair};
-use crate::engine::{Converter, Engine, Evaluation, Outcome, Snapshot, evaluate};
+use crate::engine::{Converter, Engine, Evaluation, Outcome, Snapshot};
 use crate::rules::Fault;
 use crate::syntax::{Form, Name, Tree, Unknown};
 
 /// A side that alone does not finish gets this many times the fuel.
-pub const PATIENCE: u64 = 100;
+const PATIENCE: u64 = 100;
+/// The same if it can only run literally, at a cost that grows with its term.
+const LITERAL_PATIENCE: u64 = 3;
 
 /// For each side, the uses of each of its rules.
 pub type Fired = [Vec<u64>; 2];
@@ -133,8 +135,11 @@ impl Pair<'_> {
             sides[slow] = repetition;
             return Err(Halt::at_the_end(sides));
         }
-        ends[slow] =
-            Halt::unless_needed(evaluate(engine, program, self.fuel.saturating_mul(PATIENCE)))?;
+        let mut run = engine.run(program);
+        let fuel =
+            self.fuel.saturating_mul(if run.refocus() { PATIENCE } else { LITERAL_PATIENCE });
+        let outcome = run.advance(fuel, &mut vec![0; fired[slow].len()]);
+        ends[slow] = Halt::unless_needed(Evaluation::within(fuel, outcome, run.steps()))?;
         Ok(ends)
     }
 

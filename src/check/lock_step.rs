@@ -32,7 +32,7 @@ impl Pair<'_> {
                     (steps, last) = (steps + 1, Some(rule));
                     converter.trim();
                     if steps == LITERAL {
-                        steppers.iter_mut().for_each(|stepper| stepper.refocus());
+                        steppers.iter_mut().for_each(|stepper| _ = stepper.refocus());
                     }
                     if self.contractions[0][rule] == self.contractions[1][twin] {
                         continue;

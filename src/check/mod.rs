@@ -18,7 +18,7 @@ mod search;
 mod shrink;
 mod sweep;
 
-pub use compare::{Difference, Fired, Halt, PATIENCE, Side};
+pub use compare::{Difference, Fired, Halt, Side};
 pub use distinguish::{Distinction, Finding, Search, Tried};
 pub use enumerate::Programs;
 pub use generate::Generator;

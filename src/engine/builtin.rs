@@ -210,8 +210,9 @@ impl Reducer {
 }
 
 impl Stepper for Reducer {
-    fn refocus(&mut self) {
+    fn refocus(&mut self) -> bool {
         self.method = Method::Refocus;
+        true
     }
 
     fn step(&mut self) -> Result<usize, Outcome> {
@@ -258,6 +259,10 @@ impl Machine {
 }
 
 impl Stepper for Machine {
+    fn refocus(&mut self) -> bool {
+        true
+    }
+
     fn step(&mut self) -> Result<usize, Outcome> {
         let at = match self.configuration.decomposition() {
             Some(value @ Decomposition::Value(_)) => {

@@ -108,8 +108,9 @@ impl Engine for CalculusEngine {
 struct Steps<'a>(Reduction<'a>, &'a CalculusEngine);
 
 impl Stepper for Steps<'_> {
-    fn refocus(&mut self) {
+    fn refocus(&mut self) -> bool {
         self.0.is_refocused = self.1.derived.get_or_init(|| self.1.machine()).is_ok();
+        self.0.is_refocused
     }
 
     fn step(&mut self) -> std::result::Result<usize, Outcome> {

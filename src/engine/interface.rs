@@ -144,6 +144,11 @@ pub trait Run {
     /// [`Outcome::Fuel`] and can be followed by another call. `fired` counts the uses of each rule.
     fn advance(&mut self, until: u64, fired: &mut [u64]) -> Outcome;
 
+    /// As [`Stepper::refocus`].
+    fn refocus(&mut self) -> bool {
+        true
+    }
+
     /// The steps counted so far. It may be well past `until`.
     fn steps(&self) -> u64;
 }
@@ -153,7 +158,10 @@ pub trait Stepper {
     fn step(&mut self) -> Result<usize, Outcome>;
 
     /// Goes on by refocusing, if it runs literally and refocusing is known to take the same steps.
-    fn refocus(&mut self) {}
+    /// It says whether each step now has a constant cost.
+    fn refocus(&mut self) -> bool {
+        false
+    }
 
     /// The decomposition that the last step contracted, if it was a contraction.
     fn contracted(&self) -> Option<Snapshot>;
@@ -195,6 +203,10 @@ impl<'a, S: Stepper> Stepwise<'a, S> {
 }
 
 impl<S: Stepper> Run for Stepwise<'_, S> {
+    fn refocus(&mut self) -> bool {
+        self.stepper.refocus()
+    }
+
     fn advance(&mut self, until: u64, fired: &mut [u64]) -> Outcome {
         while self.steps <= until {
             match self.stepper.step() {

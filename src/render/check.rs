@@ -2,8 +2,8 @@
 
 use super::{failure, standalone};
 use crate::check::{
-    Comparison, Counterexample, Doubt, OneSided, PATIENCE, Pair, Report, Score, Shard, Side,
-    Survivor, Verdict,
+    Comparison, Counterexample, Doubt, OneSided, Pair, Report, Score, Shard, Side, Survivor,
+    Verdict,
 };
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted, thousands};
@@ -319,10 +319,9 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     }
     for (name, side) in [left, right].into_iter().zip(&report.tally.one_sided) {
         if let Some((_, program)) = &side.smallest {
-            let (count, fuel) =
-                (counted(side.programs, "program"), thousands(pair.fuel.saturating_mul(PATIENCE)));
+            let count = counted(side.programs, "program");
             text += &format!(
-                "\nwarning: {name} alone does not finish {count} in {fuel} steps; the smallest is\n  {program}\n"
+                "\nwarning: {name} alone does not finish {count}, even with more fuel; the smallest is\n  {program}\n"
             );
         }
     }
