@@ -43,6 +43,8 @@ pub mod limits;
 #[doc(hidden)]
 pub mod machine;
 #[doc(hidden)]
+pub mod prove;
+#[doc(hidden)]
 pub mod render;
 #[doc(hidden)]
 pub mod rules;

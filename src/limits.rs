@@ -19,7 +19,7 @@ pub const ENTRIES: usize = 2_000;
 /// Files in one chain of `extends`.
 pub const EXTENDS: usize = 64;
 /// Non-terminals in one grammar.
-pub const SORTS: usize = 31;
+pub const SORTS: usize = 200;
 /// Calls of a rule file's functions and equations within one step, before the allowance below.
 pub const CALLS: u64 = 1_000_000;
 /// Further calls allowed for each node of the program and each step already taken.

@@ -10,6 +10,7 @@ mod load;
 mod memory;
 mod output;
 mod progress;
+mod prove;
 mod repl;
 mod show;
 mod trace;
@@ -42,6 +43,8 @@ enum Command {
     Eval(eval::Arguments),
     /// Run many programs on two engines, and compare them
     Check(check::Arguments),
+    /// Prove that a calculus and a machine agree on every program
+    Prove(prove::Arguments),
     /// Print the abstract machine of a calculus
     Derive(derive::Arguments),
     /// Print the translation of a program
@@ -70,6 +73,7 @@ fn run(command: Command, output: &mut Output) -> Result<Exit, Failure> {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
+        Command::Prove(arguments) => prove::run(&arguments, output),
         Command::Derive(arguments) => derive::run(&arguments, output),
         Command::Translate(arguments) => translate::run(&arguments, output),
         Command::Distinguish(arguments) => distinguish::run(&arguments, output),

@@ -127,7 +127,12 @@ fn side_by_side(left: &str, right: &str) -> String {
     lines.chain((rows > ROWS).then(|| "  …\n".to_owned())).collect()
 }
 
-fn counterexample(pair: &Pair, found: &Counterexample, command: &str, layout: Layout) -> String {
+pub(super) fn counterexample(
+    pair: &Pair,
+    found: &Counterexample,
+    command: &str,
+    layout: Layout,
+) -> String {
     let nodes = counted(found.size as u64, "node");
     let origin = found.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
     let title = match &found.expected {

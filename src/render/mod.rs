@@ -6,6 +6,7 @@ pub mod html;
 pub mod json;
 pub mod latex;
 mod names;
+pub mod proof;
 mod result;
 pub mod text;
 mod trace;

@@ -18,7 +18,9 @@ mod types;
 mod validate;
 
 pub use definition::{Definition, FileKind, Frame, Function, Route};
-pub use derive::{Derivation, Printed, Role, Stage, derive, print as print_machine};
+pub use derive::{
+    Derivation, Printed, Role, Stage, derive, print as print_machine, without_hidden_cases,
+};
 pub use elaborate::has_substitution;
 pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};

@@ -33,10 +33,14 @@ impl Mutant<'_> {
 /// The edits of the entries that a file has itself, or of those that it inherits if it has none.
 pub fn mutants(original: &Definition) -> Vec<Mutant<'_>> {
     let is_own = |rule: &Rule| rule.place.is_beside(&original.place);
-    let has_own = original.clauses().any(is_own);
+    let is_run = |rule: &Rule| {
+        !original.starts.iter().any(|start| std::ptr::eq(start, rule) && !start.name.is_empty())
+    };
+    let has_own = original.clauses().any(|rule| is_run(rule) && is_own(rule));
     let editor = Editor { definition: original, types: Types::new(&original.grammar) };
     let mut all = Vec::new();
-    for (clause, old) in original.clauses().enumerate().filter(|(_, rule)| is_own(rule) == has_own)
+    for (clause, old) in
+        original.clauses().enumerate().filter(|(_, rule)| is_run(rule) && is_own(rule) == has_own)
     {
         let mut seen = vec![old.clone()];
         for rule in editor.edits(old) {

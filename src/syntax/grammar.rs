@@ -1,62 +1,8 @@
 //! Non-terminals, as predicates on untyped trees.
 
-use super::{Form, Name, Namespace, Origin, Pattern, Tree, Variable, View};
+use super::{Form, Name, Namespace, Origin, Pattern, Sort, Sorts, Tree, Variable, View};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
-
-/// A non-terminal, by its position in a [`Grammar`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Sort(pub u8);
-
-/// A set of sorts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sorts(u32);
-
-impl Sorts {
-    pub const NONE: Self = Self(0);
-
-    #[inline]
-    pub fn contains(self, sort: Sort) -> bool {
-        self.0 >> (sort.0 & 31) & 1 == 1
-    }
-
-    pub fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn includes(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-}
-
-impl Sort {
-    /// Its position, for tables.
-    pub fn index(self) -> usize {
-        self.0.into()
-    }
-}
-
-impl From<Sort> for Sorts {
-    #[inline]
-    fn from(sort: Sort) -> Self {
-        Self(1 << (sort.0 & 31))
-    }
-}
-
-impl FromIterator<Sort> for Sorts {
-    fn from_iter<I: IntoIterator<Item = Sort>>(sorts: I) -> Self {
-        sorts.into_iter().fold(Self::NONE, |all, sort| all | sort)
-    }
-}
-
-impl<S: Into<Sorts>> std::ops::BitOr<S> for Sorts {
-    type Output = Self;
-
-    #[inline]
-    fn bitor(self, other: S) -> Self {
-        Self(self.0 | other.into().0)
-    }
-}
 
 /// What the members of a sort are.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -123,6 +123,19 @@ impl Pattern {
         })
     }
 
+    /// The same pattern in a grammar that numbers its sorts otherwise.
+    pub fn map_sorts(&self, moved: &impl Fn(Sort) -> Sort) -> Self {
+        let children = self.children().iter().map(|child| child.map_sorts(moved)).collect();
+        match self {
+            Self::Variable(variable) => {
+                Self::Variable(Variable { sort: moved(variable.sort), ..*variable })
+            }
+            Self::Node(form, _) => Self::Node(*form, children),
+            Self::Call(form, sort, _) => Self::Call(*form, moved(*sort), children),
+            leaf => leaf.clone(),
+        }
+    }
+
     pub fn substitute(&self, bindings: &[(Variable, Self)]) -> Self {
         self.rewrite(&mut |pattern| {
             let variable = pattern.as_variable()?;

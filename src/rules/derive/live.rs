@@ -4,7 +4,7 @@ use super::{Draft, Transition};
 use crate::rules::{Definition, Function, Rule, Types};
 
 /// The functions of a calculus, without the inherited cases that an extension has shadowed.
-pub(super) fn without_hidden_cases(calculus: &Definition) -> Vec<Function> {
+pub fn without_hidden_cases(calculus: &Definition) -> Vec<Function> {
     let types = Types::new(&calculus.grammar);
     let live = |function: &Function| {
         let mut cases: Vec<Rule> = Vec::new();

@@ -15,6 +15,8 @@ mod refocus;
 mod text;
 mod unfold;
 
+pub use live::without_hidden_cases;
+
 use super::{Definition, Function, Loader, Rule, Types, read};
 use crate::syntax::{Bindings, Diagnostic, Form, Grammar, Layout, Pattern, Result, Sort, Source};
 use std::sync::Arc;
