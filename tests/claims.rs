@@ -18,6 +18,7 @@ struct Claim {
     size: Option<u64>,
     random: Option<u64>,
     expected: Expected,
+    is_proved: bool,
 }
 
 enum Expected {
@@ -31,8 +32,8 @@ impl Expected {
             return Some(Self::Disagree { witness: witness.trim_matches('`') });
         }
         match cell.split(' ').collect::<Vec<_>>()[..] {
-            ["agree"] => Some(Self::Agree { step_ratio: None }),
-            ["agree,", ratio, "step" | "steps", "for", "1"] => {
+            ["agree" | "proved"] => Some(Self::Agree { step_ratio: None }),
+            ["agree," | "proved,", ratio, "step" | "steps", "for", "1"] => {
                 Some(Self::Agree { step_ratio: Some(ratio.parse().ok()?) })
             }
             _ => None,
@@ -47,7 +48,14 @@ impl Claim {
             return None;
         };
         let expected = Expected::read(result)?;
-        let mut claim = Self { row, arguments: Vec::new(), size: None, random: None, expected };
+        let mut claim = Self {
+            row,
+            arguments: Vec::new(),
+            size: None,
+            random: None,
+            expected,
+            is_proved: result.starts_with("proved"),
+        };
         for (option, engine) in [("--with", with), ("--against", against)] {
             if !engine.is_empty() {
                 claim.arguments.extend([option, engine.trim_matches('`')].map(String::from));
@@ -154,6 +162,29 @@ fn assert_all_hold(reports: &[(Claim, Value)]) {
 #[test]
 fn every_claim_holds() {
     assert_all_hold(&REPORTS);
+}
+
+#[test]
+fn a_claim_says_proved_exactly_if_it_can_be() {
+    for claim in claims().filter(|claim| matches!(claim.expected, Expected::Agree { .. })) {
+        let sides = claim
+            .arguments
+            .chunks(2)
+            .take_while(|pair| ["--with", "--against"].contains(&&*pair[0]));
+        let sides: Vec<&str> = sides.flatten().map(String::as_str).collect();
+        let [Some(first), second] =
+            [1, 3].map(|at| sides.get(at).map(|name| common::definition(name)))
+        else {
+            continue;
+        };
+        let can_be = !claim.row.contains("--via")
+            && match (first, second) {
+                (Some(_), None) => common::rhoj(&[&["prove"], &sides[..]].concat()).code == 0,
+                (Some(first), Some(Some(second))) => rhoj::prove::prove(&first, &second).is_ok(),
+                _ => false,
+            };
+        assert_eq!(claim.is_proved, can_be, "{}", claim.row);
+    }
 }
 
 #[test]

@@ -108,3 +108,14 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
+
+/// An entry of the catalog, or a rule file of the project that extends only such entries.
+pub fn definition(name: &str) -> Option<rhoj::rules::Definition> {
+    let file = || {
+        let text =
+            std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).ok()?;
+        rhoj::syntax::Source::new(name, &text).ok()
+    };
+    let source = rhoj::engine::Catalog::source(name).or_else(file)?;
+    Some(rhoj::rules::read(source, &rhoj::engine::Catalog).unwrap())
+}

@@ -23,6 +23,7 @@ struct Tally {
     failures: usize,
     /// The calculi that have a machine.
     derived: usize,
+    proved: usize,
     programs: usize,
     /// The programs that reach a value in three steps or more.
     computations: usize,
@@ -34,6 +35,7 @@ impl Tally {
             calculi: self.calculi + other.calculi,
             failures: self.failures + other.failures,
             derived: self.derived + other.derived,
+            proved: self.proved + other.proved,
             programs: self.programs + other.programs,
             computations: self.computations + other.computations,
         }
@@ -69,7 +71,11 @@ fn compare_renamed(renamed: &Subject, program: &Text, literal: &Ending) -> Resul
 fn try_calculus(calculus: &Calculus, seed: u64) -> Result<Tally, String> {
     let subject = Subject::load(&calculus.text.clashing)?;
     let renamed = Subject::without_machines(&calculus.text.apart)?;
-    let mut tally = Tally { derived: subject.has_machine().into(), ..Tally::default() };
+    let mut tally = Tally {
+        derived: subject.has_machine().into(),
+        proved: subject.is_proved().into(),
+        ..Tally::default()
+    };
     let mut random = Rng::with_seed(seed);
     let small = subject.small_programs(4, 20).into_iter().map(Text::new);
     for program in small.chain((0..60).map(|at| calculus.program(&mut random, 2 + at / 15))) {
@@ -81,6 +87,9 @@ fn try_calculus(calculus: &Calculus, seed: u64) -> Result<Tally, String> {
             Ok(literal)
         });
         let literal = literal.map_err(|fault| format!("{fault}\nprogram: {}", program.clashing))?;
+        if tally.proved > 0 && literal.kind == Kind::Ambiguity {
+            return Err(format!("it is proved, but has a choice\nprogram: {}", program.clashing));
+        }
         tally.programs += 1;
         tally.computations += usize::from(literal.kind == Kind::Value && literal.steps >= 3);
     }
@@ -115,14 +124,15 @@ fn every_way_to_run_a_calculus_agrees() {
         let seeds = (start..(start + BATCH).min(first + count)).into_par_iter();
         let tallies = seeds.map(|seed| try_seed(seed as u64, count == 1));
         tally = tally.add(tallies.reduce(Tally::default, Tally::add));
-        let Tally { calculi, failures, derived, programs, computations } = tally;
+        let Tally { calculi, failures, derived, proved, programs, computations } = tally;
         println!(
-            "{calculi} calculi: {failures} fail, and {derived} of the others have a machine; \
+            "{calculi} calculi: {failures} fail, and {derived} of the others have a machine, {proved} with a proof; \
              {programs} programs: {computations} reach a value in three steps or more"
         );
     }
     assert_eq!(tally.failures, 0, "to see one, set RHOJ_SEED to its seed and RHOJ_CALCULI to 1");
     if count >= 100 {
+        assert!(tally.proved * 4 >= count, "too few calculi are proved");
         assert!(tally.derived * 2 >= count, "too few calculi have a machine");
         assert!(tally.computations * 5 >= tally.programs, "too few programs compute");
     }

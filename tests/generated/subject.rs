@@ -54,6 +54,12 @@ impl Subject {
         Ok(subject)
     }
 
+    /// Whether `prove` settles it against its printed machine.
+    pub fn is_proved(&self) -> bool {
+        let printed = self.machines.last().and_then(|machine| machine.printed.definition());
+        printed.is_some_and(|machine| rhoj::prove::prove(&self.definition, machine).is_ok())
+    }
+
     pub fn has_machine(&self) -> bool {
         !self.machines.is_empty()
     }

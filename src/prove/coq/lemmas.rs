@@ -21,11 +21,16 @@ impl Writer<'_> {
     /// What the tactics of `theory.v` need to know of the grammar.
     pub fn sort_tactics(&self) -> String {
         let sorts = &self.names.sorts;
+        let grammar = self.symbolic.types.grammar;
+        let single = grammar
+            .sorts()
+            .filter(|sort| grammar.productions(*sort).len() == 1 || self.wrapper(*sort).is_some());
         let cases: Vec<String> = sorts.iter().map(|sort| format!("{sort} => idtac")).collect();
         format!(
-            "Create HintDb sorts.\n#[local] Hint Constructors {} : sorts.\nLtac is_sort P := lazymatch P with {} end.\n",
+            "Create HintDb sorts.\n#[local] Hint Constructors {} : sorts.\nLtac is_sort P := lazymatch P with {} end.\nLtac has_one_production P := lazymatch P with {}_ => fail end.\n",
             sorts.join(" "),
-            cases.join(" | ")
+            cases.join(" | "),
+            single.map(|sort| format!("{} => idtac | ", self.names.sort(sort))).collect::<String>()
         )
     }
 
@@ -298,8 +303,24 @@ impl Writer<'_> {
             .map(names::variable)
             .chain(self.has_counter.then(|| "next".to_owned()));
         let works: Vec<String> = calculus.layers.iter().map(|layer| self.work(*layer)).collect();
+        let types = &self.symbolic.types;
         let pop = calculus.layers.iter().rev().fold("fail".to_owned(), |later, layer| {
-            format!("match goal with |- context [?k] => match goal with H : {} k |- _ => is_var k; invert H end end; unpack;\n  first [solve [finish] | {later}]", self.names.sort(*layer))
+            let sorts = types.grammar.sorts().filter(|sort| {
+                types.includes(*layer, *sort)
+                    && types.grammar.name(*sort) == types.grammar.name(*layer)
+            });
+            let splits: Vec<String> = sorts
+                .map(|sort| {
+                    format!(
+                        "H : {} ?k |- context [?k] => is_var k; invert H",
+                        self.names.sort(sort)
+                    )
+                })
+                .collect();
+            format!(
+                "\n  try match goal with {} end; unpack;\n  once first [solve [finish] | {later}]",
+                splits.join(" | ")
+            )
         });
         text + &format!(
             "Definition depth (here : position) := let '({}) := here in 0{}.\n\
@@ -425,7 +446,7 @@ impl Writer<'_> {
             )
         });
         format!(
-            "Ltac well_formed := constructor; cbn [value root]; sorted.\n\
+            "Ltac well_formed := once (constructor; unfold value; cbn [root]; sorted).\n\
              Ltac silent := left; split; [reflexivity | split; [reflexivity | cbn [measure]; arithmetic]].\n\
              Ltac contracts here rule rest := eapply (contract_at here);\n  \
              [sorted | reflexivity | eexists; split; [calculus_calls; eapply rule; premise | ranks_first machine_calls] | rest | reflexivity].\n\n\

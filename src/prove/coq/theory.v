@@ -216,6 +216,7 @@ Ltac is_formed t := lazymatch t with ?f _ => is_formed f | _ => is_constructor t
 (** Takes apart each fact about the sort of a term whose form is known. *)
 Ltac unpack := repeat match goal with
   | H : ?P ?t |- _ => is_sort P; is_formed t; invert H
+  | H : ?P ?t |- _ => has_one_production P; is_var t; invert H
   | H : at_value _ |- _ => cbn [at_value] in H
   end.
 
@@ -223,14 +224,14 @@ Ltac unpack := repeat match goal with
 Ltac split_unknown t := repeat match goal with H : ?P t |- _ => is_sort P; invert H end; unpack.
 
 (** Solves the goal with [finish], after at most [n] splits of unknowns that it mentions. *)
-Ltac by_cases n finish := first
+Ltac by_cases n finish := once first
   [ solve [finish]
   | lazymatch n with S ?n => match goal with
       H : ?P ?t |- context [?t] => is_var t; is_sort P; solve [split_unknown t; by_cases n finish] end end ].
 
-Ltac sorted := solve [cbn [at_value decomposition]; repeat simple apply conj; by_cases 1 ltac:(auto 30 with sorts nocore)].
+Ltac sorted := once solve [cbn [at_value decomposition]; repeat simple apply conj; by_cases 1 ltac:(auto 30 with sorts nocore)].
 
-Ltac contradictory := solve
+Ltac contradictory := once solve
   [ exfalso; first
     [ lia | congruence
     | match goal with H : ~ _ |- _ => apply H; sorted end
@@ -252,7 +253,7 @@ Ltac outranked := match goal with
   least : forall lower _ _, _ -> lower < _ -> False |- _ => eapply least; [econstructor; premise | lia] end.
 Ltac ranks_first convert :=
   let other := fresh in intros ? ? ? other ?;
-  first [lia | invert other; try lia; unpack; convert; first [outranked | impossible]].
+  first [lia | invert other; try lia; unpack; convert; once first [outranked | impossible]].
 
 (** The cases of the lemmas about functions, once their induction hypotheses are there. *)
 Ltac same_result :=

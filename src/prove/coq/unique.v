@@ -2,8 +2,8 @@ Lemma unique : unique_decomposition out depth.
 Proof.
   split.
   - destruct 1; reflexivity.
-  - intros [] formed. cbn [decomposition] in formed. decompose [and] formed; try clear formed.
-    by_layers ltac:(first
+  - intros [] formed. cbn [decomposition] in formed. decompose [and] formed.
+    by_layers ltac:(once first
       [left; reflexivity | right; eexists; split; [econstructor; sorted | split; [sorted | arithmetic]]]).
   - destruct 1; intro; unpack; first [sorted | impossible].
   - destruct 1; intro redex; invert redex; unpack; first [sorted | impossible].
