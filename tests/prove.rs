@@ -25,7 +25,7 @@ fn what_tests_cannot_refute_is_still_unknown() {
 #[test]
 fn each_obligation_can_fail() {
     for (change, obligation) in [
-        ("remove BetaSA", "may be stuck at `⟨⌜D0⌝, v′, C′, D1⟩`"),
+        ("remove BetaSA", "may be stuck at `⟨⌜D"),
         ("transitions (Apply) ⟨C[□ v′], v, D⟩ ⇒ ⟨C[□ v′], v, D⟩", "may go on for ever"),
         (
             "transitions (Rare) ⟨SUCC, n, C, D⟩ ⇒ ⟨C, 0, D⟩ where {n * n} = 1234321",

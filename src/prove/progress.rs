@@ -6,7 +6,7 @@
 use super::reading::Reading;
 use super::simulation::Prover;
 use super::symbolic::Goal;
-use super::{Met, Obligation};
+use super::{Met, Move, Obligation};
 use crate::rules::Rule;
 use crate::syntax::{Pattern, Place};
 
@@ -14,15 +14,26 @@ use crate::syntax::{Pattern, Place};
 type Blocked = (Vec<Pattern>, Place);
 
 impl Prover<'_> {
-    pub(super) fn makes_progress(&self, readings: &[Reading]) -> Met<()> {
+    /// It says whether that holds of every configuration that has the declared sorts. If not, it is
+    /// shown of those that a transition or the start can lead to.
+    pub(super) fn makes_progress(&self, readings: &[Reading], start: &Move) -> Met<bool> {
+        let mut holds_of_all = true;
         let super::Joint { first, second, .. } = self.symbolic.joint;
-        for (kind, Reading { components, closure }) in readings.iter().enumerate() {
+        for (kind, reading) in readings.iter().enumerate() {
             let rules: Vec<&Rule> =
                 self.transitions[kind].iter().map(|transition| &transition.rule).collect();
-            let goal = Goal::new(components, &[]);
-            let result = self
-                .moves_inward(&goal, closure, &rules)
-                .and_then(|()| self.moves_outward(&goal, closure, &rules));
+            let moves = |components: &[Pattern]| {
+                let (goal, closure) = (Goal::new(components, &[]), reading.of(components));
+                self.moves_inward(&goal, &closure, &rules)
+                    .and_then(|()| self.moves_outward(&goal, &closure, &rules))
+            };
+            let result = moves(&reading.components).or_else(|_| {
+                holds_of_all = false;
+                let arriving = self.transitions.iter().flatten().chain([&start.transition]);
+                arriving
+                    .filter(|one| one.to == Some(kind))
+                    .try_for_each(|one| moves(&self.symbolic.apart(&one.rule).right))
+            });
             if let Err((state, place)) = result {
                 let state: Vec<_> = second.configurations[kind]
                     .form()
@@ -39,7 +50,7 @@ impl Prover<'_> {
                 ));
             }
         }
-        Ok(())
+        Ok(holds_of_all)
     }
 
     /// Where the focus is a redex, or has a frame to enter.

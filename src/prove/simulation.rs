@@ -23,6 +23,8 @@ pub struct Simulation {
     pub start: Move,
     pub moves: Vec<Move>,
     pub measure: Measure,
+    /// Whether progress holds of every configuration that has the declared sorts.
+    pub needs_only_sorts: bool,
 }
 
 #[derive(Clone)]
@@ -57,9 +59,17 @@ impl Simulation {
         let mut unmet: Option<Box<Obligation>> = None;
         for readings in prover.symbolic.readings()? {
             match prover.under(&readings) {
-                Ok((start, moves, measure)) => {
+                Ok((start, moves, measure, needs_only_sorts)) => {
                     let clauses = prover.clauses;
-                    return Ok(Self { joint, clauses, readings, start, moves, measure });
+                    return Ok(Self {
+                        joint,
+                        clauses,
+                        readings,
+                        start,
+                        moves,
+                        measure,
+                        needs_only_sorts,
+                    });
                 }
                 Err(new) if unmet.as_ref().is_none_or(|old| new.settled > old.settled) => {
                     unmet = Some(new)
@@ -115,7 +125,7 @@ impl<'a> Prover<'a> {
         Ok(Self { transitions: symbolic.transitions(&joint.second)?, symbolic, clauses, frames })
     }
 
-    fn under(&self, readings: &[Reading]) -> Met<(Move, Vec<Move>, Measure)> {
+    fn under(&self, readings: &[Reading]) -> Met<(Move, Vec<Move>, Measure, bool)> {
         let mut moves = Vec::new();
         let settle = |settled: usize| {
             move |unmet: Box<Obligation>| Box::new(Obligation { settled, ..*unmet })
@@ -133,8 +143,8 @@ impl<'a> Prover<'a> {
         unmet.map_or(Ok(()), Err).map_err(all)?;
         let start = self.start(readings).map_err(all)?;
         let measure = Measure::new(&self.symbolic, readings, &moves).map_err(all)?;
-        self.makes_progress(readings).map_err(all)?;
-        Ok((start, moves, measure))
+        let needs_only_sorts = self.makes_progress(readings, &start).map_err(all)?;
+        Ok((start, moves, measure, needs_only_sorts))
     }
 
     fn start(&self, readings: &[Reading]) -> Met<Move> {

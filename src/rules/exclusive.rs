@@ -17,6 +17,16 @@ impl Types<'_> {
         !self.is_inexact.replace(was_inexact)
             && solutions.iter().all(|solution| {
                 let [one, other] = [one, &other].map(|rule| rule.map(|p| p.substitute(solution)));
+                // Two calls that are alike have one result.
+                let results = other.conditions.iter().filter(|own| own.relation == Relation::Equal);
+                let results = results.filter_map(|own| {
+                    let is_alike =
+                        |twin: &&Condition| twin.relation == own.relation && twin.left == own.left;
+                    let variable = own.right.as_variable().filter(|_| own.left.has_call())?;
+                    Some((variable, one.conditions.iter().find(is_alike)?.right.clone()))
+                });
+                let results: Vec<_> = results.collect();
+                let other = other.map(|pattern| pattern.substitute(&results));
                 let given = [one.bound(), other.bound()].concat();
                 let all = || one.conditions.iter().chain(&other.conditions);
                 all().any(|first| all().any(|second| self.contradict(first, second, &given)))
@@ -30,6 +40,12 @@ impl Types<'_> {
         let other = (&second.left, &second.right);
         match (first.relation, second.relation) {
             (Unequal | Less | AtMost | Equal, _) if is_false(first) => true,
+            _ if let (Some((one, ours)), Some((other, theirs))) = (range(first), range(second))
+                && one == other
+                && (ours.end() < theirs.start() || theirs.end() < ours.start()) =>
+            {
+                true
+            }
             (Less, Less | AtMost) => reversed == other,
             (Less, Equal) => reversed == other || sides == other,
             (FreeIn, NotFreeIn) => sides == other,
@@ -56,5 +72,25 @@ fn is_false(Condition { left, relation, right }: &Condition) -> bool {
             relation.holds(left.cmp(right)) == Some(false)
         }
         _ => left == right && matches!(relation, Relation::Unequal | Relation::Less),
+    }
+}
+
+/// The term that a condition compares with a literal, and the integers that this allows.
+fn range(
+    Condition { left, relation, right }: &Condition,
+) -> Option<(&Pattern, std::ops::RangeInclusive<i128>)> {
+    let gap = match relation {
+        Relation::Less => Some(1),
+        Relation::AtMost => Some(0),
+        Relation::Equal => None,
+        _ => return None,
+    };
+    match (left, right, gap) {
+        (term, Pattern::Integer(n), None) | (Pattern::Integer(n), term, None) => {
+            Some((term, (*n).into()..=(*n).into()))
+        }
+        (term, Pattern::Integer(n), Some(gap)) => Some((term, i128::MIN..=i128::from(*n) - gap)),
+        (Pattern::Integer(n), term, Some(gap)) => Some((term, i128::from(*n) + gap..=i128::MAX)),
+        _ => None,
     }
 }

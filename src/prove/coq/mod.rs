@@ -23,6 +23,12 @@ pub fn certificate(proof: &Proof) -> Result<String> {
         );
         return Err(error.hint("`rhoj prove` without --format shows the argument"));
     };
+    if !proof.needs_only_sorts {
+        return Err(uncertified(
+            &proof.joint.second.place,
+            "a machine that is stuck only where no run gets",
+        ));
+    }
     let symbolic = Symbolic::new(&proof.joint);
     let shapes = measure::shapes(&proof.joint.first, &symbolic.types);
     let conditions = proof.clauses.iter().flat_map(|clause| &clause.written.conditions);
