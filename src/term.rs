@@ -119,6 +119,7 @@ impl Language {
                 is_open: false,
                 reserved: Vec::new(),
                 labels: Vec::new(),
+                indices: None,
                 has_negatives: false,
             }
         });

@@ -12,6 +12,9 @@ use smallvec::SmallVec;
 /// No larger size is counted. Every useful grammar passes 2⁶⁴ programs long before.
 const LARGEST: usize = 64;
 
+/// What stands for a de Bruijn binder among the namespaces of a [`Place`].
+const INDEX: u8 = u8::MAX;
+
 /// The bound names around a place, outermost first.
 pub(super) type Scope = Vec<(Namespace, Name)>;
 
@@ -47,7 +50,8 @@ enum Piece {
     Leaf(Pattern),
     /// A bound name of a namespace, counted from the outermost.
     Bound(Namespace, usize),
-    Binder(Namespace),
+    /// One name, or a sequence of so many.
+    Binder(Namespace, Option<usize>),
     /// The part at this position of [`Choice::parts`].
     Part(usize),
     /// Each child has the positions of the binders over it.
@@ -67,6 +71,7 @@ struct Survey<'a> {
     language: &'a Language,
     literals: &'a [i64],
     hole: Sorts,
+    largest: usize,
     /// Each place, with the fewest levels above it.
     places: Vec<(Place, usize)>,
     numbers: FxHashMap<Place, usize>,
@@ -92,12 +97,18 @@ impl Survey<'_> {
                     let parts = language.notations.occurrences(production).len();
                     let holes: Vec<_> =
                         if place.has_hole { (0..parts).map(Some).collect() } else { vec![None] };
-                    for hole in holes {
-                        let mut choice = Choice { nodes: 0, ..leaf(Piece::Part(0)) };
-                        choice.top =
-                            self.piece(production, (&place.binders, depth, hole), &mut choice);
-                        all.push(choice);
+                    for production in self.with_each_arity(production, place.binders.len()) {
+                        for hole in &holes {
+                            let mut choice = Choice { nodes: 0, ..leaf(Piece::Part(0)) };
+                            let around = (&place.binders[..], depth, *hole);
+                            choice.top = self.piece(&production, around, &mut choice);
+                            all.push(choice);
+                        }
                     }
+                }
+                Some(Kind::Integer) if !place.has_hole && production.sort() == language.indices => {
+                    let bound = place.binders.iter().filter(|space| **space == INDEX).zip(0..);
+                    all.extend(bound.map(|(_, index)| leaf(Piece::Leaf(Pattern::Integer(index)))));
                 }
                 Some(Kind::Integer) if !place.has_hole => {
                     all.extend(
@@ -114,6 +125,21 @@ impl Survey<'_> {
             }
         }
         all
+    }
+
+    /// A production for each length that its sequences of binders can have, under `bound` others.
+    fn with_each_arity(&self, production: &Pattern, bound: usize) -> Vec<Pattern> {
+        let Language { grammar, notations, .. } = self.language;
+        let list = notations
+            .binders_in(production)
+            .find_map(|binder| Some((binder, grammar.element(binder.as_variable()?.sort)?)));
+        let Some((binder, name)) = list else { return vec![production.clone()] };
+        let with = |count: usize| {
+            let names = Pattern::sequence(vec![name.clone(); count]);
+            let mut change = |part: &Pattern| std::ptr::eq(part, binder).then(|| names.clone());
+            self.with_each_arity(&production.rewrite(&mut change), bound + count)
+        };
+        (0..=self.largest.saturating_sub(bound) / 2).flat_map(with).collect()
     }
 
     /// `hole` is the position of the part that holds the hole.
@@ -133,12 +159,24 @@ impl Survey<'_> {
         }
         choice.nodes += 1;
         let Pattern::Node(form, children) = pattern else { return Piece::Leaf(pattern.clone()) };
-        let space = |binder| grammar.namespace_of(binder).unwrap_or(Namespace::COMMON);
-        let mut pieces: Vec<_> =
-            children.iter().map(|child| (Piece::Binder(space(child)), SmallVec::new())).collect();
+        let spaces = |binder: &Pattern| -> Vec<Namespace> {
+            let leaves = binder.subpatterns().filter_map(|name| grammar.namespace_of(name));
+            leaves.collect()
+        };
+        let mut pieces = vec![(Piece::Part(0), SmallVec::new()); children.len()];
+        for at in notations.binders(*form, children.len()) {
+            let (names, is_list) =
+                (spaces(&children[at]), children[at].form().is_some_and(Form::is_sequence));
+            let count = is_list.then_some(names.len());
+            choice.nodes += 2 * count.unwrap_or(0);
+            pieces[at].0 =
+                Piece::Binder(names.first().copied().unwrap_or(Namespace::COMMON), count);
+        }
         for scoped in notations.scoped(*form, children) {
-            let inner: Vec<u8> =
-                binders.iter().copied().chain(scoped.binders().map(|x| space(x).0)).collect();
+            let names = scoped.binders().flat_map(spaces).map(|space| space.0);
+            let indices =
+                std::iter::repeat_n(INDEX, notations.indices_over(*form, scoped.position));
+            let inner: Vec<u8> = binders.iter().copied().chain(names).chain(indices).collect();
             pieces[scoped.position] =
                 (self.piece(scoped.part, (&inner, depth, hole), choice), scoped.over);
         }
@@ -163,7 +201,7 @@ impl Programs {
         let largest = largest.min(LARGEST);
         let (places, numbers) = Default::default();
         let mut survey =
-            Survey { language, literals, hole: hole.unwrap_or_default(), places, numbers };
+            Survey { language, literals, hole: hole.unwrap_or_default(), largest, places, numbers };
         survey
             .slot(Place { sort: language.sort, binders: Vec::new(), has_hole: hole.is_some() }, 0);
         let mut slots = Vec::new();
@@ -279,25 +317,28 @@ impl Programs {
                 let name = scope.iter().filter(|(own, _)| own == space).nth(*at);
                 return name.map_or(Tree::HOLE, |(_, name)| Tree::name(*name));
             }
-            Piece::Binder(_) => return Tree::HOLE,
+            Piece::Binder(..) => return Tree::HOLE,
             Piece::Node(form, children) => (*form, children),
         };
         let mut unused = self.names.iter().filter(|x| scope.iter().all(|(_, bound)| bound != *x));
-        let binders: SmallVec<[Option<(Namespace, Name)>; 4]> = (children.iter())
-            .map(|(child, _)| {
-                if let Piece::Binder(space) = child {
-                    Some((*space, *unused.next()?))
-                } else {
-                    None
+        let binders: SmallVec<[SmallVec<[(Namespace, Name); 1]>; 4]> = (children.iter())
+            .map(|(child, _)| match child {
+                Piece::Binder(space, count) => {
+                    unused.by_ref().take(count.unwrap_or(1)).map(|name| (*space, *name)).collect()
                 }
+                _ => SmallVec::new(),
             })
             .collect();
         let outer = scope.len();
-        let trees = children.iter().zip(&binders).map(|((child, over), binder)| {
-            if let Some((_, name)) = binder {
-                return Tree::name(*name);
+        let trees = children.iter().zip(&binders).map(|((child, over), names)| {
+            let mut names = names.iter().map(|(_, name)| Tree::name(*name));
+            match child {
+                Piece::Binder(_, None) => return names.next().unwrap_or_default(),
+                Piece::Binder(..) => {
+                    return Tree::prefixed(names.collect(), Tree::constant(Form::NIL), |cell| cell);
+                }
+                _ => scope.extend(over.iter().flat_map(|at| &binders[*at])),
             }
-            scope.extend(over.iter().filter_map(|at| binders[*at]));
             let tree = self.piece(child, scope, part);
             scope.truncate(outer);
             tree

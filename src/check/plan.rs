@@ -228,7 +228,10 @@ impl<'a> Check<'a> {
         let mut found = early
             .find_map(try_size)
             .or_else(|| sweep.run(self.size, self.shard, tally, progress))?;
-        while self.shard == Shard::WHOLE {
+        if self.shard != Shard::WHOLE {
+            return Some(found);
+        }
+        loop {
             let size = self.pair.language.size(&found);
             *tally = Tally::new(self.pair);
             if let Some(smaller) = sweep.run(size - 1, Shard::WHOLE, tally, &|_| {}) {

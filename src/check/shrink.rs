@@ -20,8 +20,7 @@ fn places(language: &Language, program: &Tree) -> Vec<Place> {
     for next in 0..PLACES {
         let Some(Place { path, scope, tree }) = places.get(next) else { break };
         let inner = language.notations.scoped(tree.form(), tree.children()).map(|scoped| {
-            let scope =
-                scope.iter().copied().chain(scoped.binders().filter_map(Tree::as_name)).collect();
+            let scope = scope.iter().copied().chain(scoped.names()).collect();
             Place {
                 path: [path, &[scoped.position][..]].concat(),
                 scope,

@@ -109,7 +109,8 @@ struct Steps<'a>(Reduction<'a>, &'a CalculusEngine);
 
 impl Stepper for Steps<'_> {
     fn refocus(&mut self) -> bool {
-        self.0.is_refocused = self.1.derived.get_or_init(|| self.1.machine()).is_ok();
+        self.0.is_refocused =
+            !self.1.calculus.branches && self.1.derived.get_or_init(|| self.1.machine()).is_ok();
         self.0.is_refocused
     }
 

@@ -58,6 +58,19 @@ impl Obligation {
 /// A proof for a calculus and a machine, in either order, or for two machines.
 pub fn prove(first: &Definition, second: &Definition) -> Met<Proof> {
     use FileKind::{Calculus, Machine};
+    for file in [first, second] {
+        let feature = match () {
+            () if file.is_nondeterministic => "a choice of steps",
+            () if file.is_general() => {
+                "several kinds of context, deep frames, sequences, sets or context patterns"
+            }
+            () => continue,
+        };
+        return Err(Obligation::at(
+            &file.place,
+            format!("{} has {feature}, which no proof covers yet", file.name),
+        ));
+    }
     match (first.kind, second.kind) {
         (Calculus, Machine) => Simulation::new(Joint::new(first, second)?)
             .map(|proof| Proof::Simulation(Box::new(proof))),

@@ -116,7 +116,7 @@ impl<'a> Symbolic<'a> {
     /// Whether a call can lack a value.
     fn is_partial(&self, call: &Pattern) -> bool {
         let Pattern::Call(form, _, operands) = call else { return false };
-        let may_be_zero = || !matches!(operands[1], Pattern::Integer(..0 | 1..));
+        let may_be_zero = || !matches!(operands[1], Pattern::Integer(n) if n != 0);
         *form == Form::LOOK_UP
             || ([Form::DIVIDE, Form::REMAINDER].contains(form) && may_be_zero())
             || [&self.joint.first, &self.joint.second]

@@ -1,6 +1,7 @@
 //! What a rule file says, with everything that it inherits.
 
-use super::{Rule, Types};
+use super::elaborate::{Estimate, call_sort};
+use super::{Condition, Rule, Types};
 use crate::syntax::{
     Binding, Diagnostic, Form, Grammar, Kind, Language, Name, Namespace, Notations, Origin,
     Pattern, Place, Result, Sort, Sugar, Variable,
@@ -46,6 +47,16 @@ pub struct Definition {
     /// The sorts of a calculus's contexts, innermost first.
     pub layers: Vec<Sort>,
     pub frames: Vec<Frame>,
+    /// The kinds of context that have no delimiter. The first is the innermost layer.
+    pub kinds: Vec<Sort>,
+    /// Their productions, as they are written.
+    pub nestings: Vec<Nesting>,
+    /// Each frame that holds a context pattern, with a variable there and what that must match.
+    pub provisos: Vec<(Pattern, Vec<Condition>)>,
+    /// Whether its rules and decompositions may overlap.
+    pub is_nondeterministic: bool,
+    /// The sort of its de Bruijn indices.
+    pub indices: Option<Sort>,
     /// What a calculus keeps beside its contexts, such as a store, and how that starts.
     pub state: Vec<(Sort, Pattern)>,
     pub values: Option<Sort>,
@@ -82,6 +93,14 @@ pub struct Route {
     pub target: Sort,
 }
 
+/// A production of a kind of context, such as `let x = E in E′[x]`.
+#[derive(Clone, Debug)]
+pub struct Nesting {
+    pub kind: Sort,
+    pub pattern: Pattern,
+    pub place: Place,
+}
+
 /// A production of a context, other than the empty one.
 #[derive(Clone, Debug)]
 pub struct Frame {
@@ -90,7 +109,7 @@ pub struct Frame {
     pub shape: Pattern,
     /// What it puts around the closure in its hole, such as `c □` or `⟨□⟩`.
     pub closure: Pattern,
-    /// The position of the hole among the children of that.
+    /// The position of the child of that which is the hole, or holds it.
     pub hole: usize,
     pub place: Place,
 }
@@ -107,6 +126,12 @@ pub struct Function {
 }
 
 impl Frame {
+    /// Whether the hole is a child of its closure.
+    pub fn is_direct(&self) -> bool {
+        self.closure.children()[self.hole].form() == Some(Form::HOLE)
+    }
+
+    /// For a direct frame. [`Definition::filled`] takes any.
     pub fn fill(&self, inner: Pattern) -> Pattern {
         self.closure.with_child(self.hole, inner)
     }
@@ -156,6 +181,61 @@ impl Definition {
         })
     }
 
+    /// A frame with `inner` in its hole.
+    pub fn filled(&self, frame: &Pattern, inner: &Pattern) -> Pattern {
+        frame.rewrite(&mut |part| match (part.form()?, part.children()) {
+            (Form::HOLE, _) => Some(inner.clone()),
+            (Form::SEGMENTS, [front, own, rest]) => {
+                let cell = vec![self.filled(own, inner), rest.clone()];
+                Some(
+                    self.call(
+                        Form::CONCAT,
+                        vec![front.clone(), Pattern::Node(Form::SEQUENCE, cell)],
+                    ),
+                )
+            }
+            _ => None,
+        })
+    }
+
+    /// A call with its sort. If it has none it is a node, which no grammar holds.
+    pub fn call(&self, form: Form, operands: Vec<Pattern>) -> Pattern {
+        match call_sort(self, form, &operands, Estimate::Proved) {
+            Some(sort) => Pattern::Call(form, sort, operands),
+            None => Pattern::Node(form, operands),
+        }
+    }
+
+    /// What a node must meet to have this frame, in the frame's own variables.
+    pub fn provisos_of(&self, frame: &Pattern) -> Vec<Condition> {
+        let Some((own, all)) = self.provisos.iter().find(|(own, _)| own.is_like(frame)) else {
+            return Vec::new();
+        };
+        let names: Vec<_> = own.variables().zip(frame.variables().map(Pattern::Variable)).collect();
+        let rule = Rule { conditions: all.clone(), ..Rule::new("", vec![], vec![], &self.place) };
+        rule.map(|pattern| pattern.substitute(&names)).conditions
+    }
+
+    /// Whether it needs more than matching from the top of a node: it has several kinds of context,
+    /// a frame with a hole further in, sequences, sets, or contexts in its rules.
+    pub fn is_general(&self) -> bool {
+        let mut parts = self.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
+        self.kinds.len() > 1
+            || !self.provisos.is_empty()
+            || !self.frames.iter().all(Frame::is_direct)
+            || self.grammar.sorts().any(|sort| self.grammar.element(sort).is_some())
+            || parts
+                .any(|part| matches!(part, Pattern::Call(form, ..) if self.is_structural(*form)))
+    }
+
+    /// Whether a call of this form works on sequences, contexts, sets or binders.
+    pub fn is_structural(&self, form: Form) -> bool {
+        use Form as F;
+        let others =
+            [F::SINGLETON, F::UNION, F::DIFFERENCE, F::FREE, F::BOUND, F::DOMAIN, F::APART];
+        form.is_searched() || (others.contains(&form) && self.function(form).is_none())
+    }
+
     pub fn binding(&self) -> Binding<'_> {
         Binding { notations: &self.notations, grammar: &self.grammar }
     }
@@ -196,7 +276,7 @@ impl Definition {
     pub fn initial(&self, register: Sort) -> Pattern {
         let given =
             self.state.iter().find(|(sort, _)| *sort == register).map(|(_, initial)| initial);
-        let empty = || self.grammar.productions(register).iter().find(|p| p.children().is_empty());
+        let empty = || self.grammar.alternatives(register).iter().find(|p| p.children().is_empty());
         given.or_else(empty).cloned().unwrap_or(Pattern::constant(Form::HOLE))
     }
 
@@ -237,8 +317,10 @@ impl Definition {
 
     /// The contexts and state around a closure that is in `frame`, and around the frame itself.
     pub fn around(&self, frame: &Frame) -> [Vec<Pattern>; 2] {
-        let saved =
-            |sort| frame.shape.subpatterns().find(|part| part.sort() == Some(sort)).cloned();
+        let saved = |sort| match frame.shape.children() {
+            [outer, own] if *own == frame.closure && sort == frame.layer => Some(outer.clone()),
+            _ => frame.shape.subpatterns().find(|part| part.sort() == Some(sort)).cloned(),
+        };
         let depth = self.depth(frame);
         let both = self.registers().enumerate().map(|(at, sort)| {
             match saved(sort).filter(|_| at <= depth) {
@@ -332,6 +414,7 @@ impl Definition {
             is_open: self.is_open,
             reserved: self.reserved.clone(),
             labels: self.labels(sort),
+            indices: self.indices,
             has_negatives: match &self.route {
                 Some(route) => route.from.language()?.has_negatives,
                 None => computed.any(is_negative),
@@ -352,7 +435,7 @@ impl Definition {
             .program_forms(programs)
             .flat_map(|form| self.notations.binders_in(form).chain([form]));
         let variables: Vec<Namespace> =
-            variables.filter_map(|name| self.grammar.namespace_of(name)).collect();
+            variables.filter_map(|name| self.grammar.binder_space(name)).collect();
         let mut labels = Vec::new();
         for sort in self.grammar.reachable(programs) {
             if let Kind::Name(space) = self.grammar.kind(sort)

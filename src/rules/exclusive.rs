@@ -39,6 +39,8 @@ impl Types<'_> {
         let (sides, reversed) = ((&first.left, &first.right), (&first.right, &first.left));
         let other = (&second.left, &second.right);
         match (first.relation, second.relation) {
+            // All that is asked of each element holds of an empty sequence.
+            _ if first.left.is_repetition() => false,
             (Unequal | Less | AtMost | Equal, _) if is_false(first) => true,
             _ if let (Some((one, ours)), Some((other, theirs))) = (range(first), range(second))
                 && one == other
@@ -48,7 +50,7 @@ impl Types<'_> {
             }
             (Less, Less | AtMost) => reversed == other,
             (Less, Equal) => reversed == other || sides == other,
-            (FreeIn, NotFreeIn) => sides == other,
+            (FreeIn, NotFreeIn) | (In, NotIn) => sides == other,
             (Equal, Equal) => sides.0 == other.0 && !self.meets(sides.1, other.1),
             (Equal, Unequal) if sides == other || reversed == other => true,
             (Equal, Unequal) if sides.0 == other.0 => {

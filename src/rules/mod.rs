@@ -17,7 +17,7 @@ mod translate;
 mod types;
 mod validate;
 
-pub use definition::{Definition, FileKind, Frame, Function, Route};
+pub use definition::{Definition, FileKind, Frame, Function, Nesting, Route};
 pub use derive::{
     Derivation, Printed, Role, Stage, derive, print as print_machine, without_hidden_cases,
 };
@@ -25,6 +25,6 @@ pub use elaborate::has_substitution;
 pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};
 pub use rule::{Condition, Relation, Rule};
-pub use run::{Calculus, End, Fault, Machine, Reduction, Running, Stuck, Unloader};
+pub use run::{Calculus, End, Fault, Machine, Reduct, Reduction, Running, Stuck, Unloader};
 pub use translate::Translation;
 pub use types::Types;

@@ -36,6 +36,9 @@ pub enum Relation {
     /// A name, and a term that has it free.
     FreeIn,
     NotFreeIn,
+    /// A key, and a set that has it.
+    In,
+    NotIn,
 }
 
 impl Relation {
@@ -47,16 +50,22 @@ impl Relation {
             Self::AtMost => Some(order.is_le()),
             Self::Unequal => Some(order.is_ne()),
             Self::Equal => Some(order.is_eq()),
-            Self::Fresh | Self::FreeIn | Self::NotFreeIn => None,
+            Self::Fresh | Self::FreeIn | Self::NotFreeIn | Self::In | Self::NotIn => None,
         }
     }
 
     pub fn symbol(self) -> &'static str {
-        ["=", "≠", "<", "≤", "fresh", "∈", "∉"][self as usize]
+        ["=", "≠", "<", "≤", "fresh", "∈", "∉", "∈", "∉"][self as usize]
     }
 }
 
 impl Condition {
+    /// What it asks of each element, if it is written `condition, …`.
+    pub fn element(&self) -> Option<Self> {
+        let [left, right] = [&self.left, &self.right].map(|side| side.element().clone());
+        self.left.is_repetition().then_some(Self { left, right, ..*self })
+    }
+
     pub fn fresh(variable: Variable) -> Self {
         let [left, right] = [variable; 2].map(Pattern::Variable);
         Self { left, relation: Relation::Fresh, right }

@@ -8,12 +8,23 @@ impl Definition {
     pub fn tree_of(&self, pattern: &Pattern) -> Tree {
         let plain = |tree: Tree| match tree.view() {
             View::Name(name) if !name.is_written() => Tree::name(name.numbered(0)),
-            View::Node(Form::SUBSTITUTION, parts) => {
-                Tree::node(Notation::replacing(parts.len() / 2).form, parts.iter().cloned())
+            View::Node(Form::SUBSTITUTION | Form::UPDATE, parts) => {
+                let is_repeated = |part: &Tree| part.form() == Form::EACH;
+                let form =
+                    Notation::replacing(parts.iter().skip(1).step_by(2).map(is_repeated)).form;
+                let element = |part: &Tree| {
+                    if is_repeated(part) { &part.children()[0] } else { part }.clone()
+                };
+                Tree::node(form, parts.iter().map(element))
             }
+            View::Node(Form::PLUG | Form::NEST, parts) => Tree::node(Form::INDEX, parts.to_vec()),
+            View::Node(Form::SINGLETON, [only]) if only.form() == Form::ARITHMETIC => only.clone(),
+            View::Node(Form::SINGLETON, parts) => Tree::node(Form::ARITHMETIC, parts.to_vec()),
             _ => tree,
         };
-        pattern.instantiate(&mut |variable| plain(Tree::name(variable.name)), &plain)
+        self.grammar
+            .spelt_out(pattern)
+            .instantiate(&mut |variable| plain(Tree::name(variable.name)), &plain)
     }
 
     pub fn show(&self, pattern: &Pattern) -> String {
@@ -24,7 +35,11 @@ impl Definition {
         patterns.iter().map(|pattern| self.show(pattern)).collect::<Vec<_>>().join(", ")
     }
 
-    pub fn show_condition(&self, Condition { left, relation, right }: &Condition) -> String {
+    pub fn show_condition(&self, condition: &Condition) -> String {
+        if let Some(each) = condition.element() {
+            return format!("{}, …", self.show_condition(&each));
+        }
+        let Condition { left, relation, right } = condition;
         let right = match relation {
             Relation::Fresh => String::new(),
             Relation::FreeIn | Relation::NotFreeIn => format!(" fv({})", self.show(right)),
@@ -105,11 +120,17 @@ impl Definition {
             .zip(state)
             .filter(|(is_shown, _)| *is_shown);
         let state: Vec<String> = shown.map(|(_, part)| self.brief(part)).collect();
+        if std::ptr::eq(first, second) {
+            let title = format!("{} matches `{}` in two ways", first.title(), state.join(", "));
+            let hint = "add a condition that picks one, or a line `nondeterministic`";
+            return first.place.error(title).hint(hint);
+        }
         let title = format!("{} and {} both match `{}`", first.name, second.name, state.join(", "));
         let hint = format!(
             "narrow one of them, mark the one that gives way `{{otherwise}}`, or name this one ({}) to replace it",
             first.name
         );
-        second.place.error(title).note(format!("{} is at {}", first.name, first.place)).hint(hint)
+        let error = second.place.error(title).note(format!("{} is at {}", first.name, first.place));
+        error.hint(hint).hint("if either may be taken, add a line `nondeterministic`")
     }
 }

@@ -19,6 +19,8 @@ struct Content {
     excerpt: Option<Excerpt>,
     notes: Vec<String>,
     hints: Vec<String>,
+    /// Further mistakes of the same file.
+    others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,12 +36,15 @@ struct Excerpt {
 
 /// Bytes of a long line that are kept on each side of the mark.
 const MARGIN: usize = 120;
+/// How many mistakes of one kind are reported at once.
+const REPORTED: usize = 5;
 
 impl Diagnostic {
     #[doc(hidden)]
     pub fn new(title: impl Into<String>) -> Self {
         let title = title.into();
-        Self(Box::new(Content { title, excerpt: None, notes: Vec::new(), hints: Vec::new() }))
+        let (notes, hints, others) = Default::default();
+        Self(Box::new(Content { title, excerpt: None, notes, hints, others }))
     }
 
     /// The cause, in one line.
@@ -74,6 +79,18 @@ impl Diagnostic {
             label: String::new(),
         });
         self
+    }
+
+    /// Fails with the first few mistakes of some independent results, as one error.
+    pub(crate) fn gather(results: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+        let mut errors = results.into_iter().filter_map(Result::err).take(REPORTED);
+        let Some(mut first) = errors.next() else { return Ok(()) };
+        for error in errors {
+            if error != first && !first.0.others.contains(&error) {
+                first.0.others.push(error);
+            }
+        }
+        Err(first)
     }
 
     /// Gives it this place, unless it has one.
@@ -135,7 +152,8 @@ impl Diagnostic {
         let group = group
             .elements(self.0.notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.0.hints.iter().map(|hint| Level::HELP.message(hint)));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let first = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        self.0.others.iter().fold(first, |all, other| format!("{all}\n\n{}", other.render(colour)))
     }
 }
 

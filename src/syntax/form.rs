@@ -19,13 +19,24 @@ macro_rules! known_forms {
 }
 
 known_forms! {
-    // Data without notation. No outline of a declared form holds a `#`.
+    // Data without notation. No token of a declared form is spelt like one.
     INTEGER = "#integer",
     NAME = "#name",
     LOCATION = "#location",
     MAP = "#map",
     STATIC_CLOSURE = "#static",
     SUBSTITUTION = "#substitution",
+    // A sequence is a list. In a frame, `SEGMENTS` has the element with the hole between two lists.
+    SEQUENCE = "#sequence",
+    NIL = "#nil",
+    SEGMENTS = "#segments",
+    // The image of each key of a set.
+    MEMBER = "#member",
+    // What can be built and also matched: `p, …`, one list before another, `E[t]` and `E[F]`.
+    EACH = "#each",
+    CONCAT = "#concat",
+    PLUG = "#plug",
+    NEST = "#nest",
     // Marks for the printer.
     REDEX = "#redex",
     CONTRACTUM = "#contractum",
@@ -59,6 +70,13 @@ known_forms! {
     REMAINDER = "_ % _",
     LOOK_UP = "_ { _ }",
     UPDATE = "_ { _ ↦ _ }",
+    SINGLETON = "#singleton",
+    UNION = "_ ∪ _",
+    DIFFERENCE = "_ ∖ _",
+    FREE = "fv ( _ )",
+    BOUND = "bv ( _ )",
+    DOMAIN = "dom ( _ )",
+    APART = "apart ( _ , _ )",
     STATIC_LAMBDA = "λ̄ _ . _",
     STATIC_APPLY = "_ @ _",
 }
@@ -72,6 +90,16 @@ impl Form {
 
     pub fn is_arithmetic(self) -> bool {
         [Self::ADD, Self::SUBTRACT, Self::MULTIPLY, Self::DIVIDE, Self::REMAINDER].contains(&self)
+    }
+
+    /// Whether a call of it can stand in a pattern, where it may match in several ways.
+    pub fn is_searched(self) -> bool {
+        [Self::EACH, Self::CONCAT, Self::PLUG, Self::NEST].contains(&self)
+    }
+
+    /// Whether it is a sequence or a stretch of one, in a tree or a pattern.
+    pub fn is_sequence(self) -> bool {
+        [Self::SEQUENCE, Self::NIL, Self::SEGMENTS, Self::EACH, Self::CONCAT].contains(&self)
     }
 
     /// A small number, for tables.

@@ -151,6 +151,12 @@ impl Grammar {
         &self.sorts[usize::from(sort.0)].1
     }
 
+    /// The sort of the members, if this is a sort of sets.
+    pub fn members(&self, sort: Sort) -> Option<Sort> {
+        let Kind::Map(keys, images) = self.kind(sort) else { return None };
+        (self.productions(*images) == [Pattern::constant(Form::MEMBER)]).then_some(*keys)
+    }
+
     pub fn first_of_kind(&self, kind: &Kind) -> Option<Sort> {
         self.sorts().find(|sort| self.kind(*sort) == kind)
     }

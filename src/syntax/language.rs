@@ -23,6 +23,8 @@ pub struct Language {
     pub reserved: Vec<Name>,
     /// The sorts of names that nothing binds and nothing replaces. A program may use any of them.
     pub labels: Vec<Namespace>,
+    /// The sort of its de Bruijn indices.
+    pub indices: Option<Sort>,
     /// Whether a run can make a negative integer, so that a program may write one.
     pub has_negatives: bool,
 }
@@ -68,6 +70,7 @@ impl Language {
     /// The same for a program that is imported.
     pub fn is_closed(&self, program: &Tree) -> bool {
         program.sorts().contains(self.sort)
+            && (self.is_open || self.loose_index(program).is_none())
             && self.notations.free_names(program).iter().all(|name| self.is_given(name))
     }
 

@@ -4,10 +4,12 @@
 //! share their spellings, limits and errors.
 
 mod binding;
+mod context;
 mod diagnostic;
 mod form;
 mod frozen;
 mod grammar;
+mod indices;
 mod interner;
 mod language;
 mod lexer;
@@ -17,14 +19,17 @@ mod parser;
 mod pattern;
 mod printer;
 mod program;
+mod sequence;
 mod sort;
 mod source;
 pub mod spelling;
 mod sugar;
+pub mod symbols;
 mod tree;
 mod unknown;
 
 pub use binding::{Binders, Binding, Legible, NameSet, Namer, Scoped};
+pub use context::Family;
 pub use diagnostic::{Diagnostic, Result, nearest};
 pub use form::Form;
 pub use frozen::Frozen;

@@ -46,6 +46,11 @@ impl Item {
     pub fn is_slot(&self) -> bool {
         self.token().is_none()
     }
+
+    /// Whether it is a child that holds a sequence, like the `t, …` of `f(t, …)`.
+    pub fn is_sequence(&self) -> bool {
+        matches!(&self.part, Part::Slot(text) if text.ends_with(", …"))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,12 +61,15 @@ pub struct Notation {
     pub associativity: Associativity,
     /// Each pair says that the name in one child is bound in another child.
     pub binds: Vec<(usize, usize)>,
+    /// The children that lie under a de Bruijn binder, once for each.
+    pub shifts: Vec<usize>,
 }
 
 impl Notation {
     /// A notation with the precedence that its shape suggests.
     pub fn new(items: Vec<Item>) -> Option<Self> {
-        let outline = items.iter().map(|item| item.token().map_or("_".into(), |t| t.to_string()));
+        let slot = |item: &Item| if item.is_sequence() { "_…" } else { "_" }.to_owned();
+        let outline = items.iter().map(|item| item.token().map_or(slot(item), |t| t.to_string()));
         let form = Form::new(&outline.collect::<Vec<_>>().join(" "))?;
         let closes = |item: &Item| {
             let closers = spelling::BRACKETS.iter().map(|(_, closer)| *closer);
@@ -84,10 +92,11 @@ impl Notation {
             [.., last] if last.is_slot() => (level::APPLICATION, Associativity::Left),
             _ => (level::ATOM, Associativity::None),
         };
-        Some(Self { form, items, level, associativity, binds: Vec::new() })
+        Some(Self { form, items, level, associativity, binds: Vec::new(), shifts: Vec::new() })
     }
 
-    /// A notation from a sketch such as `"let <x> = <t> in <t>"`, for the built-in tables.
+    /// A notation from a sketch such as `"let <x> = <t> in <t>"`, for the built-in tables. `<>` only
+    /// keeps two tokens apart.
     pub fn sketch(sketch: &str) -> Self {
         let mut items = Vec::new();
         for word in sketch.split(' ') {
@@ -98,21 +107,21 @@ impl Notation {
             }) {
                 let part = match piece.strip_prefix('<') {
                     _ if piece.is_empty() => continue,
+                    Some(">") => continue,
                     Some(slot) => Part::Slot(slot.trim_end_matches('>').to_owned()),
                     None => Part::Token(Name::new(piece), piece.to_owned()),
                 };
                 items.push(Item { part, spaced: std::mem::take(&mut spaced) });
             }
         }
-        let (level, associativity) = (level::ATOM, Associativity::None);
-        let blank =
-            Self { form: Form::HOLE, items: Vec::new(), level, associativity, binds: Vec::new() };
-        Self::new(items).unwrap_or(blank)
+        Self::new(items).unwrap_or_else(|| Self::sketch("□"))
     }
 
-    /// `t{x ↦ v}`, `t{x ↦ v, x ↦ v}` and so on.
-    pub fn replacing(pairs: usize) -> Self {
-        Self::sketch(&format!("<t>{{{}}}", vec!["<x> ↦ <v>"; pairs].join(", ")))
+    /// `t{x ↦ v}`, `t{x ↦ v, …, x ↦ v}` and so on. Each pair says whether it is repeated.
+    pub fn replacing(pairs: impl IntoIterator<Item = bool>) -> Self {
+        let pair = |is_repeated| if is_repeated { "<x> ↦ <v>, …" } else { "<x> ↦ <v>" };
+        let pairs: Vec<&str> = pairs.into_iter().map(pair).collect();
+        Self::sketch(&format!("<t>{{{}}}", pairs.join(", ")).replace("…", "…<>"))
     }
 
     pub fn at(self, level: u8, associativity: Associativity) -> Self {
@@ -134,6 +143,17 @@ impl Notation {
     /// Whether the child at `position` is a name that this form binds.
     pub fn is_binder(&self, position: usize) -> bool {
         self.binds.iter().any(|(binder, _)| *binder == position)
+    }
+
+    /// Whether `count` children with commas between them stand from item `index` on, and then `next`.
+    pub fn lists(&self, index: usize, count: usize, next: Option<Name>) -> bool {
+        let is_expected = |(at, item): (usize, &Item)| match at % 2 {
+            0 => item.is_slot() && !item.is_sequence(),
+            _ if at + 1 == 2 * count => item.token() == next,
+            _ => item.token().is_some_and(|token| token.is(",")),
+        };
+        let items = self.items.get(index..index + 2 * count).unwrap_or_default();
+        !items.is_empty() && items.iter().enumerate().all(is_expected)
     }
 
     /// Whether it is like `t[s]`, where the bracket must touch what stands before it.
@@ -220,6 +240,20 @@ impl Notations {
 
     pub fn iter(&self) -> impl Iterator<Item = &Notation> {
         self.by_form.iter().filter_map(Option::as_deref)
+    }
+
+    /// How many de Bruijn binders `form` puts over its child at `position`.
+    pub fn indices_over(&self, form: Form, position: usize) -> usize {
+        self.get(form).map_or(0, |own| own.shifts.iter().filter(|at| **at == position).count())
+    }
+
+    /// The notations that start as this one does, itself among them.
+    pub fn rivals(&self, notation: &Notation) -> &[Arc<Notation>] {
+        match notation.key() {
+            Some(key) if notation.starts_with_slot() => self.following(key),
+            Some(key) => self.leading(key),
+            None => &[],
+        }
     }
 
     /// Whether some notation has this token, which is therefore not a name.

@@ -22,6 +22,19 @@ pub enum Shape {
     Node(Form, Vec<Phrase>),
 }
 
+impl Phrase {
+    /// The elements of a sequence. Any other phrase is its own one element.
+    pub fn elements(&self) -> Vec<&Self> {
+        let (mut all, mut rest) = (Vec::new(), self);
+        while let Shape::Node(Form::SEQUENCE, cell) = &rest.shape {
+            all.push(&cell[0]);
+            rest = &cell[1];
+        }
+        all.extend((!matches!(rest.shape, Shape::Node(Form::NIL, _))).then_some(rest));
+        all
+    }
+}
+
 impl Drop for Phrase {
     fn drop(&mut self) {
         if let Shape::Node(_, children) = &mut self.shape {
@@ -182,6 +195,8 @@ impl<'a> Parser<'a> {
             if !is_argument && candidates.iter().any(|n| takes_next(n)) {
                 candidates.retain(|n| takes_next(n));
                 self.next += 1;
+            } else if candidates.iter().any(|n| n.items.get(index).is_some_and(Item::is_sequence)) {
+                index += self.sequence(&mut candidates, index, &mut children)? - 1;
             } else if let Some(&notation) = candidates.iter().find(|n| takes_child(n)) {
                 candidates.retain(|n| takes_child(n));
                 children.push(self.child(notation, index, children.len())?);
@@ -198,6 +213,52 @@ impl<'a> Parser<'a> {
         children.shrink_to_fit();
         let span = self.tokens[..self.next].last().map_or(start, |last| start.to(last.span));
         Ok((Phrase { span, shape: Shape::Node(notation.form, children) }, notation.level))
+    }
+
+    /// Reads elements with commas between them, and gives the number of items that they fill. They
+    /// are a sequence unless a candidate has exactly that many children, and no comma follows them.
+    fn sequence(
+        &mut self,
+        candidates: &mut Candidates<'a>,
+        index: usize,
+        children: &mut Vec<Phrase>,
+    ) -> Result<usize> {
+        let takes_list = |n: &Notation| n.items.get(index).is_some_and(Item::is_sequence);
+        let notation = candidates.iter().copied().find(|n| takes_list(n)).unwrap_or(candidates[0]);
+        let closer = notation.items.get(index + 1).and_then(Item::token);
+        let (mut elements, mut is_fixed) = (Vec::new(), false);
+        while self.peek().is_some_and(|token| token.name() != closer) {
+            let span = self.here();
+            elements.push(match self.take("…") {
+                true => Phrase { span, shape: Shape::Node(Form::ELISION, Vec::new()) },
+                false => self.child(notation, index, children.len())?,
+            });
+            if !self.take(",") {
+                let is_dots = |it: &Phrase| matches!(it.shape, Shape::Node(Form::ELISION, _));
+                is_fixed = !elements.iter().any(is_dots);
+                break;
+            }
+        }
+        let (next, count) = (self.peek().and_then(Token::name), elements.len());
+        if is_fixed && candidates.iter().any(|n| n.lists(index, count, next)) {
+            candidates.retain(|n| n.lists(index, count, next));
+            children.extend(elements);
+            return Ok(2 * count - 1);
+        }
+        candidates.retain(|n| takes_list(n));
+        let nil = Phrase { span: self.here(), shape: Shape::Node(Form::NIL, Vec::new()) };
+        children.push(elements.into_iter().rfold(nil, |tail, head| Phrase {
+            span: head.span.to(tail.span),
+            shape: Shape::Node(Form::SEQUENCE, vec![head, tail]),
+        }));
+        Ok(1)
+    }
+
+    /// Passes over the next token, if it is `text`.
+    fn take(&mut self, text: &str) -> bool {
+        let is_next = self.peek().is_some_and(|token| token.is(text));
+        self.next += usize::from(is_next);
+        is_next
     }
 
     fn child(&mut self, notation: &Notation, index: usize, position: usize) -> Result<Phrase> {

@@ -111,6 +111,11 @@ impl Pattern {
         self.subpatterns().any(|pattern| matches!(pattern, Self::Call(..)))
     }
 
+    /// Whether it has a call that a pattern cannot have.
+    pub fn computes(&self) -> bool {
+        self.subpatterns().any(|part| matches!(part, Self::Call(form, ..) if !form.is_searched()))
+    }
+
     /// Replaces each subpattern for which `change` has a replacement, outermost first.
     pub fn rewrite(&self, change: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
         change(self).unwrap_or_else(|| {

@@ -159,6 +159,7 @@ impl<'a> Printer<'a> {
                 self.tree(inner, at).annotate(Mark::Contractum)
             }
             View::Node(Form::LABEL, [inner]) => self.tree(inner, at).annotate(Mark::Label),
+            View::Node(form, _) if form.is_sequence() => self.sequence(tree, at),
             View::Node(form, children) => match self.notations.get(form) {
                 Some(notation) => self.node(notation, children, at),
                 None => self.text("…"),
@@ -170,12 +171,37 @@ impl<'a> Printer<'a> {
         let inside = Position { indentation: at.indentation + 1, ..Position::TOP };
         let entries = map.values().map(|(key, image)| {
             self.spacing.space();
-            self.tree(key, inside).append(self.text(" ↦ ")).append(self.tree(image, inside))
+            match (self.tree(key, inside), image.form()) {
+                (key, Form::MEMBER) => key,
+                (key, _) => key.append(self.text(" ↦ ")).append(self.tree(image, inside)),
+            }
         });
         let separator = self.arena.text(",").append(self.arena.line());
         let document = self.arena.intersperse(entries, separator).nest(1).group().braces();
         self.spacing.space();
         document
+    }
+
+    fn sequence(self, list: &Tree, at: Position) -> Document<'a> {
+        let inside = Position { indentation: at.indentation, ..Position::TOP };
+        let elements = written_elements(list).into_iter().map(|element| {
+            let document = self.tree(&element, inside);
+            self.spacing.space();
+            document
+        });
+        self.arena.intersperse(elements, self.arena.text(",").append(self.arena.softline()))
+    }
+
+    /// Whether a sequence at item `index` needs a comma after it, as in `(x,)`, to read as one.
+    fn needs_comma(self, notation: &Notation, index: usize, list: &Tree) -> bool {
+        let (elements, next) = (written_elements(list), notation.items.get(index + 1));
+        let is_rival = |rival: &std::sync::Arc<Notation>| {
+            let [own, other] =
+                [notation, rival].map(|it| it.items.iter().take(index).map(Item::token));
+            own.eq(other) && rival.lists(index, elements.len(), next.and_then(Item::token))
+        };
+        elements.iter().all(|element| element.form() != Form::ELISION)
+            && self.notations.rivals(notation).iter().any(is_rival)
     }
 
     fn parenthesized(
@@ -205,12 +231,7 @@ impl<'a> Printer<'a> {
 
     /// Whether a longer notation starts with all of this one and then `next`.
     fn goes_on_with(self, notation: &Notation, next: Name) -> bool {
-        let Some(key) = notation.key().filter(|_| !notation.ends_with_slot()) else { return false };
-        let rivals = if notation.starts_with_slot() {
-            self.notations.following(key)
-        } else {
-            self.notations.leading(key)
-        };
+        let rivals = if notation.ends_with_slot() { &[] } else { self.notations.rivals(notation) };
         rivals.iter().any(|rival| {
             let start = rival.items.iter().map(Item::token).take(notation.items.len() + 1);
             start.eq(notation.items.iter().map(Item::token).chain([Some(next)]))
@@ -246,7 +267,7 @@ impl<'a> Printer<'a> {
         let mut document = self.arena.nil();
         for (index, item) in notation.items.iter().enumerate() {
             let previous = index.checked_sub(1).map(|before| &notation.items[before]);
-            if item.spaced {
+            if item.spaced || (index == 1 && notation.sigil().is_some()) {
                 self.spacing.space();
             }
             let piece = match &item.part {
@@ -303,6 +324,9 @@ impl<'a> Printer<'a> {
         } else {
             self.tree(child, inside)
         };
+        let has_comma =
+            notation.items[index].is_sequence() && self.needs_comma(notation, index, child);
+        let document = if has_comma { document.append(",") } else { document };
         let is_operand = index == 2 && notation.starts_with_slot();
         let is_argument =
             index == 2 && notation.items[1].token().is_some_and(|token| token.is("("));
@@ -317,6 +341,21 @@ impl<'a> Printer<'a> {
         };
         document.nest(step as isize)
     }
+}
+
+/// What stands between the commas of a sequence, or of a pattern for one.
+fn written_elements(list: &Tree) -> Vec<Tree> {
+    let (mut pending, mut all) = (vec![list], Vec::new());
+    while let Some(tree) = pending.pop() {
+        match tree.form() {
+            Form::EACH => {
+                all.extend(tree.children().iter().cloned().chain([Tree::constant(Form::ELISION)]))
+            }
+            form if form.is_sequence() => pending.extend(tree.children().iter().rev()),
+            _ => all.push(tree.clone()),
+        }
+    }
+    all
 }
 
 #[derive(Default)]

@@ -2,7 +2,6 @@
 
 use super::{
     Diagnostic, Form, Language, Name, Pattern, Phrase, Result, Shape, Source, Span, Tree, parse,
-    tokens,
 };
 use crate::shared::deep;
 use rustc_hash::FxHashMap;
@@ -32,7 +31,7 @@ impl Language {
         scope: Scope,
         visit: &mut dyn FnMut(&Tree, Span),
     ) -> Result<Tree> {
-        let tokens = tokens(source, Span::new(0, source.text().len()))?;
+        let tokens = self.notations.tokens_of(source)?;
         if tokens.is_empty() {
             let error = Diagnostic::new(format!("{} holds no program", source.name()));
             return Err(error.hint("write a term, such as `succ 0`"));
@@ -48,6 +47,10 @@ impl Language {
         // Until their places are known, names count as members of every namespace.
         let plain =
             if self.grammar.namespaces().next().is_some() { self.import(&tree) } else { plain };
+        if let Some(index) = self.loose_index(&plain).filter(|_| !is_open) {
+            let error = source.error(phrase.span, format!("the index {index} has no binder"));
+            return Err(error.hint("an index counts the binders around it from 0, innermost first"));
+        }
         if plain.sorts().contains(self.sort) { Ok(tree) } else { Err(reader.foreign(phrase.span)) }
     }
 
@@ -106,7 +109,7 @@ impl Reader<'_> {
                 (Tree::name(*name), Tree::name(*name))
             }
             Shape::Node(form, children) => {
-                let (written, plain) = deep(|| self.children(*form, children))?;
+                let (written, plain) = deep(|| self.children(*form, children, role))?;
                 (Tree::node(*form, written), Tree::node(*form, plain))
             }
         };
@@ -125,7 +128,12 @@ impl Reader<'_> {
         Ok((tree, plain))
     }
 
-    fn children(&mut self, form: Form, children: &[Phrase]) -> Result<(Vec<Tree>, Vec<Tree>)> {
+    fn children(
+        &mut self,
+        form: Form,
+        children: &[Phrase],
+        own: Role,
+    ) -> Result<(Vec<Tree>, Vec<Tree>)> {
         let notations = &self.language.notations;
         let mut parts = notations.scoped(form, children).peekable();
         let mut read = |(at, child): (usize, &Phrase)| {
@@ -133,12 +141,16 @@ impl Reader<'_> {
                 return self.term(child, Role::Binder);
             };
             let names = || {
-                scoped.binders().filter_map(|binder| {
+                scoped.binders().flat_map(Phrase::elements).filter_map(|binder| {
                     if let Shape::Word(name) = binder.shape { Some(name) } else { None }
                 })
             };
             names().for_each(|name| *self.bound.entry(name).or_default() += 1);
-            let role = if self.takes_labels(form, at) { Role::Label } else { Role::Use };
+            let role = match form {
+                Form::SEQUENCE => own,
+                _ if self.takes_labels(form, at) => Role::Label,
+                _ => Role::Use,
+            };
             let read = self
                 .term(child, role)
                 .map_err(|error| self.blame_production(error, form, at, child));
@@ -151,7 +163,7 @@ impl Reader<'_> {
     fn takes_labels(&self, form: Form, at: usize) -> bool {
         let Language { grammar, labels, sort, .. } = self.language;
         let is_label = |slot: &Pattern| {
-            grammar.namespace_of(slot).is_some_and(|space| labels.contains(&space))
+            grammar.binder_space(slot).is_some_and(|space| labels.contains(&space))
         };
         let short = self.language.sugar_for(form).map(|sugar| &sugar.short.children()[at]);
         !labels.is_empty()
@@ -215,8 +227,11 @@ impl Reader<'_> {
 
     fn foreign(&self, span: Span) -> Diagnostic {
         let Language { name, grammar, sort, .. } = self.language;
-        let forms: Vec<_> =
-            grammar.alternatives(*sort).iter().map(|p| self.language.show(&p.to_tree())).collect();
+        let forms: Vec<_> = grammar
+            .alternatives(*sort)
+            .iter()
+            .map(|p| self.language.show(&grammar.spelt_out(p).to_tree()))
+            .collect();
         self.source.error(span, format!("{name} does not cover this construct")).note(format!(
             "its programs are {} ::= {}",
             grammar.name(*sort),

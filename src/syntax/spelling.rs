@@ -28,7 +28,7 @@ pub const SYMBOLS: &[(&str, &str)] = &[
 
 /// The brackets, which rule files keep balanced.
 pub const BRACKETS: &[(&str, &str)] =
-    &[("(", ")"), ("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⌜", "⌝"), ("⟦", "⟧")];
+    &[("(", ")"), ("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⌜", "⌝"), ("⟦", "⟧"), ("❴", "❵")];
 
 /// The symbol that `text` spells, also when it was pasted from a PDF.
 pub fn canonical(text: &str) -> &str {

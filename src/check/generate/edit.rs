@@ -99,12 +99,7 @@ impl Editor {
             let inner = Site {
                 path: [&site.path[..], &[scoped.position]].concat(),
                 sort: slot.sort().unwrap_or(site.sort),
-                scope: site
-                    .scope
-                    .iter()
-                    .copied()
-                    .chain(scoped.binders().filter_map(Tree::as_name))
-                    .collect(),
+                scope: site.scope.iter().copied().chain(scoped.names()).collect(),
                 tree: scoped.part.clone(),
             };
             if slot.sort().is_some() {
@@ -210,7 +205,7 @@ impl<'a> Edit<'a> {
     fn shadow(&mut self, site: &Site) -> Option<Tree> {
         let Site { tree, scope, .. } = site;
         let own = self.language.notations.binders(tree.form(), tree.children().len());
-        let own: Vec<Name> = own.filter_map(|at| tree.children()[at].as_name()).collect();
+        let own: Vec<Name> = own.flat_map(|at| tree.children()[at].names()).collect();
         let others: Vec<Name> =
             own.iter().chain(scope).chain(&self.language.predefined).copied().collect();
         let (old, new) = (*self.random.choice(&own)?, *self.random.choice(&others)?);
@@ -313,12 +308,16 @@ impl<'a> Edit<'a> {
         let Pattern::Node(form, slots) = pattern else { return Some(pattern.to_tree()) };
         let mut children = vec![Tree::HOLE; slots.len()];
         for at in notations.binders(*form, slots.len()) {
-            let name = self.random.choice(&self.editor.binders)?;
-            children[at] = Tree::name(name.within(grammar.namespace_of(&slots[at])?));
+            let (space, is_one) = (grammar.binder_space(&slots[at])?, grammar.is_name(&slots[at]));
+            let count = if is_one { 1 } else { self.random.usize(..4) };
+            let name =
+                |_| Some(Tree::name(self.random.choice(&self.editor.binders)?.within(space)));
+            let mut names: Vec<Tree> = (0..count).map(name).collect::<Option<_>>()?;
+            children[at] = if is_one { names.pop()? } else { grammar.sequence(names) };
         }
         for scoped in notations.scoped(*form, slots) {
             let outer = scope.len();
-            scope.extend(scoped.over.iter().filter_map(|at| children[*at].as_name()));
+            scope.extend(scoped.over.iter().flat_map(|at| children[*at].names()));
             let part = crate::shared::deep(|| self.instance(scoped.part, scope, depth, next));
             scope.truncate(outer);
             children[scoped.position] = part?;

@@ -9,7 +9,7 @@ use crate::rules::Frame;
 use crate::syntax::{Diagnostic, Pattern, Place, Result};
 use std::slice::from_ref;
 
-fn refusal(place: &Place, why: String) -> Diagnostic {
+pub(super) fn refusal(place: &Place, why: String) -> Diagnostic {
     place.error(format!("refocusing does not apply: {why}"))
 }
 

@@ -4,11 +4,15 @@
 //! takes ahead of time the transitions that need no test. [`narrow`] drops the closures that are then
 //! never built, and [`unfold`] gives each part of a closure a component of its own. Each step after
 //! the first is skipped where it cannot establish its conditions. A transition never takes in a
-//! second contraction, so the machine can be compared with the calculus step by step.
+//! second contraction, so the machine can be compared with the calculus step by step. A calculus
+//! with several kinds of context, sequences or context patterns takes only the first step, in its
+//! [`general`] form.
 
 mod assemble;
 mod compress;
 mod conditions;
+mod general;
+mod holes;
 mod live;
 mod narrow;
 mod refocus;
@@ -71,6 +75,11 @@ pub fn derive(calculus: &Definition, stage: Stage) -> Result<Derivation> {
         shapes: Vec::new(),
         transitions: vec![Transition::new(None, Some(Mode::Eval), start, Role::Search)],
     };
+    if calculus.is_general() || calculus.is_nondeterministic {
+        draft.refocus_generally()?;
+        draft.drop_dead_transitions();
+        return draft.assemble();
+    }
     draft.check_conditions()?;
     draft.refocus();
     if draft.types.is_inexact.take() {

@@ -8,19 +8,19 @@ use super::{Draft, Mode, Role, Shape, Transition};
 use crate::rules::{Definition, Frame, Rule};
 use crate::syntax::{Pattern, Place};
 
-fn with(first: &Pattern, rest: &[Pattern]) -> Vec<Pattern> {
+pub(super) fn with(first: &Pattern, rest: &[Pattern]) -> Vec<Pattern> {
     [std::slice::from_ref(first), rest].concat()
 }
 
 /// A mode, or none after the last transition, with its components.
 type Side = (Option<Mode>, Vec<Pattern>);
 
-fn eval(closure: &Pattern, contexts: &[Pattern]) -> Side {
+pub(super) fn eval(closure: &Pattern, contexts: &[Pattern]) -> Side {
     (Some(Mode::Eval), with(closure, contexts))
 }
 
 /// `return` for a layer has its context, the value, and all that lies further out.
-fn returning(layer: usize, value: &Pattern, contexts: &[Pattern]) -> Side {
+pub(super) fn returning(layer: usize, value: &Pattern, contexts: &[Pattern]) -> Side {
     (Some(Mode::Return(layer)), with(&contexts[layer], &with(value, &contexts[layer + 1..])))
 }
 
@@ -28,9 +28,7 @@ impl Draft<'_> {
     pub(super) fn refocus(&mut self) {
         let calculus = self.calculus;
         let (c, v) = (self.types.fresh(self.focus), self.types.fresh(self.values));
-        let (contexts, place) = (self.emptied(0), &calculus.place);
-        self.declare_modes(&c, &v);
-        self.add("Value", Role::Search, eval(&v, &contexts), returning(0, &v, &contexts), place);
+        self.begin(&c, &v);
         self.place_rules();
         for (number, frame) in (1..).zip(&calculus.frames) {
             let (node, [inner, outer]) = (frame.fill(c.clone()), calculus.around(frame));
@@ -43,19 +41,32 @@ impl Draft<'_> {
             }
             self.pop(&format!("Pop{number}"), frame);
         }
+        self.end(&v);
+    }
+
+    /// Declares the modes, and lets a value return.
+    pub(super) fn begin(&mut self, c: &Pattern, v: &Pattern) {
+        let (contexts, place) = (self.emptied(0), &self.calculus.place);
+        self.declare_modes(c, v);
+        self.add("Value", Role::Search, eval(v, &contexts), returning(0, v, &contexts), place);
+    }
+
+    /// Lets a value leave each layer that is empty.
+    pub(super) fn end(&mut self, v: &Pattern) {
+        let (calculus, contexts) = (self.calculus, self.emptied(0));
         for (layer, sort) in calculus.layers.iter().enumerate() {
             let (name, to) = if layer + 1 < calculus.layers.len() {
                 let letter = calculus.grammar.name(*sort);
-                (format!("End{letter}"), returning(layer + 1, &v, &contexts))
+                (format!("End{letter}"), returning(layer + 1, v, &contexts))
             } else {
                 ("Halt".to_owned(), (None, vec![v.clone()]))
             };
-            let from = returning(layer, &v, &self.emptied(layer + 1));
-            self.add(&name, Role::Search, from, to, place);
+            let from = returning(layer, v, &self.emptied(layer + 1));
+            self.add(&name, Role::Search, from, to, &calculus.place);
         }
     }
 
-    fn add(&mut self, name: &str, role: Role, from: Side, to: Side, place: &Place) {
+    pub(super) fn add(&mut self, name: &str, role: Role, from: Side, to: Side, place: &Place) {
         let rule = Rule::new(name, from.1, to.1, place);
         self.transitions.push(Transition::new(from.0, to.0, rule, role));
     }
@@ -85,10 +96,8 @@ impl Draft<'_> {
         }
     }
 
-    /// `contract` has each rule whose redex a frame can complete. `eval` has all the rules, but for
-    /// those that it can leave to `contract`: every redex of such a rule has a frame, and no rule
-    /// that stays in `eval` could take one first.
-    fn place_rules(&mut self) {
+    /// The equations and then the rules, in order of priority.
+    pub(super) fn rules_in_full(&self) -> Vec<(Rule, Role)> {
         let calculus = self.calculus;
         let equations = Definition::by_priority(&calculus.equations).map(|(_, rule)| {
             let name = if rule.name.is_empty() { "Equation".to_owned() } else { rule.name.clone() };
@@ -98,7 +107,15 @@ impl Draft<'_> {
             let rule = calculus.in_full(rule);
             (rule.clone(), Role::Contraction(at, rule.left))
         });
-        let rules: Vec<(Rule, Role)> = equations.chain(rules).collect();
+        equations.chain(rules).collect()
+    }
+
+    /// `contract` has each rule whose redex a frame can complete. `eval` has all the rules, but for
+    /// those that it can leave to `contract`: every redex of such a rule has a frame, and no rule
+    /// that stays in `eval` could take one first.
+    fn place_rules(&mut self) {
+        let calculus = self.calculus;
+        let rules = self.rules_in_full();
         let left = |at: usize| &rules[at].0.left;
         let mut in_eval: Vec<usize> =
             (0..rules.len()).filter(|at| !self.is_entered(&left(*at)[0])).collect();

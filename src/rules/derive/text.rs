@@ -4,17 +4,19 @@ use crate::rules::read::{is_role, looks_like_metavariable};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{
     Associativity, Form, Grammar, Item, Kind, Layout, Name, Notation, Notations, Part, Pattern,
-    Sort, pad, print, spelling::BRACKETS,
+    Sort, pad, print, spelling::BRACKETS, symbols,
 };
 use unicode_width::UnicodeWidthStr;
 
 /// `grammar` is the part of the machine's grammar to print.
 pub(super) fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> String {
+    let machine = &Definition { notations: with_quotes(&machine.notations), ..machine.clone() };
     let mut writer = Writer { machine, layout, text: String::new(), declared: Vec::new() };
     let name = &machine.name;
     let name =
         if name.contains(char::is_whitespace) { format!("\"{name}\"") } else { name.clone() };
     writer.text = layout.spell(&format!("machine {name}\nabout {}\n", machine.about));
+    writer.text += if machine.is_nondeterministic { "nondeterministic\n" } else { "" };
     writer.syntax(grammar);
     let configurations = writer.productions(&machine.configurations);
     writer.paragraphs(
@@ -25,6 +27,22 @@ pub(super) fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> 
     writer.functions();
     writer.transitions();
     writer.text
+}
+
+/// The notations, with the tokens that a rule file always quotes.
+fn with_quotes(notations: &Notations) -> Notations {
+    let quote = |notation: &Notation| {
+        let mut notation = notation.clone();
+        for item in &mut notation.items {
+            if let Part::Token(name, text) = &mut item.part
+                && symbols::QUOTED.iter().any(|(_, own)| name.is(own))
+            {
+                *text = format!("\"{text}\"");
+            }
+        }
+        notation
+    };
+    notations.iter().map(quote).collect()
 }
 
 struct Writer<'a> {
@@ -74,6 +92,7 @@ impl Writer<'_> {
         let grammar = &self.machine.grammar;
         let mut sorts: Vec<Sort> =
             grammar.sorts().filter(|sort| self.mentions(narrow, *sort)).collect();
+        sorts.retain(|sort| grammar.element(*sort).is_none() && !grammar.name(*sort).is("#member"));
         sorts.sort_by_key(|sort| !grammar.productions(*sort).is_empty());
         let mut rows = Vec::new();
         for sort in sorts {
@@ -83,6 +102,10 @@ impl Writer<'_> {
                     let productions = self.productions(&self.kept(narrow, sort));
                     leads.zip(productions).map(|(lead, text)| format!("{lead} {text}")).collect()
                 }
+                _ if let Some(members) = grammar.members(sort) => {
+                    vec![format!(": {{{}}}", grammar.name(members))]
+                }
+                _ if self.machine.indices == Some(sort) => vec![": index".to_owned()],
                 Kind::Map(key, image) => {
                     vec![format!(": {} ↦ {}", grammar.name(*key), grammar.name(*image))]
                 }
@@ -118,6 +141,7 @@ impl Writer<'_> {
             others().flat_map(|other| self.kept(narrow, other)).collect();
         let mut patterns = productions.iter().chain(self.uses()).flat_map(Pattern::subpatterns);
         is_mapped
+            || machine.indices == Some(sort)
             || machine.functions.iter().any(|function| function.result == sort)
             || machine.shared.iter().any(|(shared, _)| *shared == sort)
             || patterns.any(|part| part.sort() == Some(sort))
@@ -166,6 +190,7 @@ impl Writer<'_> {
         let child = |(at, child): (usize, &Pattern)| {
             let own = child.form().and_then(|form| notations.get(form));
             let is_set_off = child.children().is_empty()
+                || child.form().is_some_and(Form::is_sequence)
                 || notation.items[..at].last().is_some_and(opens)
                 || own.is_some_and(|own| opens(&own.items[0]) && !own.ends_with_slot());
             let child = self.grouped(child);
@@ -194,8 +219,8 @@ impl Writer<'_> {
                     || items.get(at + 1).is_some_and(leads)
                     || items[..at].last().is_some_and(Item::is_slot)
             };
-            let mut notation = notation.clone();
-            for (at, item) in notation.items.iter_mut().enumerate() {
+            let (first, mut notation) = (usize::from(notation.sigil().is_some()), notation.clone());
+            for (at, item) in notation.items.iter_mut().enumerate().skip(first) {
                 let Part::Token(name, text) = &mut item.part else { continue };
                 let is_word =
                     text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text != "λ";
@@ -230,7 +255,16 @@ impl Writer<'_> {
             };
             text += &format!(" {{{side} {level}}}");
         }
-        let part = |at: usize| self.machine.show(&production.children()[at]);
+        let grammar = &self.machine.grammar;
+        let part =
+            |at: usize| self.machine.show(grammar.spelt_out(&production.children()[at]).element());
+        if let Some(index) = self.machine.indices.filter(|_| !notation.shifts.is_empty()) {
+            text += &format!(
+                " {{binds {} in {}}}",
+                grammar.name(index),
+                list(notation.shifts.iter().map(|at| part(*at)))
+            );
+        }
         for group in notation.binds.chunk_by(|left, right| left.0 == right.0) {
             let bodies = list(group.iter().map(|(_, body)| part(*body)));
             text += &format!(" {{binds {} in {bodies}}}", part(group[0].0));

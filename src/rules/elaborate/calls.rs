@@ -63,7 +63,7 @@ pub fn call_sort(
             let types = types();
             let holds = |sort: &Sort| {
                 let Kind::Map(keys, images) = grammar.kind(*sort) else { return false };
-                [(first, sort), (key, keys), (image, images)]
+                [(first, sort), (key.element(), keys), (image.element(), images)]
                     .iter()
                     .all(|(p, s)| types.fits_sort(p, **s))
             };
@@ -73,6 +73,7 @@ pub fn call_sort(
         (Form::SUBSTITUTION, _, [term, pairs @ ..]) => {
             substitution_sort(&types(), &definition.notations, term, pairs, estimate)
         }
+        _ if definition.is_structural(form) => super::structures::sort(definition, form, operands),
         (Form::STATIC_LAMBDA, ..) => grammar.first_of_kind(&Kind::Static),
         (Form::STATIC_APPLY, ..) => definition.route.as_ref().map(|route| route.target),
         _ => None,
@@ -86,13 +87,14 @@ fn substitution_sort(
     pairs: &[Pattern],
     estimate: Estimate,
 ) -> Option<Sort> {
-    let values = || pairs.iter().skip(1).step_by(2);
+    let values = || pairs.iter().skip(1).step_by(2).map(Pattern::element);
     let parts: Vec<&Pattern> = values().chain([term]).collect();
     let guess = types.smallest_around(&parts).or_else(|| types.smallest_around(&[term]))?;
     if estimate == Estimate::Loose {
         return Some(guess);
     }
-    let spaces = pairs.iter().step_by(2).filter_map(|name| types.grammar.namespace_of(name));
+    let spaces =
+        pairs.iter().step_by(2).filter_map(|name| types.grammar.namespace_of(name.element()));
     let images = Images::new(types, notations, spaces.zip(values()).collect());
     let proved = types
         .grammar

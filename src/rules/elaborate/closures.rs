@@ -11,8 +11,10 @@ pub fn infer(calculus: &Definition) -> Option<Sort> {
         (calculus.start().ok()?.right.first()?, calculus.grammar.variable(calculus.values?));
     let faults = |sort: Sort| {
         let any = calculus.grammar.variable(sort);
-        let frames =
-            calculus.frames.iter().filter(|frame| !types.fits(&frame.fill(any.clone()), &any));
+        let frames = calculus
+            .frames
+            .iter()
+            .filter(|frame| !types.fits(&calculus.filled(&frame.closure, &any), &any));
         let rules = calculus.equations.iter().chain(&calculus.rules);
         let rules = rules
             .filter(|rule| !types.meets(&rule.left[0], &any) || !types.fits(&rule.right[0], &any));

@@ -3,9 +3,12 @@
 //! This is found for a whole file, with all that it inherits, since an extension changes it.
 
 mod calls;
+mod capture;
 mod closures;
 mod convention;
 mod namespaces;
+mod structures;
+mod whole;
 
 pub use calls::{Estimate, call_sort, has_substitution};
 
@@ -21,6 +24,8 @@ pub fn elaborate(written: &Definition) -> Result<Definition> {
         for estimate in [Estimate::Proved, Estimate::Loose] {
             let mut definition = names.apply(written);
             convention::apply(&mut definition);
+            capture::avoid(&mut definition);
+            whole::apply(&mut definition);
             calls::sort_all(&mut definition, estimate);
             if definition.kind == FileKind::Calculus && definition.closures.is_none() {
                 definition.closures = closures::infer(&definition);

@@ -32,7 +32,9 @@ impl Names {
     /// Merges the sorts that can stand at one place, or that a condition compares.
     fn merge_alike(&mut self, definition: &Definition) {
         let Definition { grammar, notations, .. } = definition;
-        let name = |pattern: &Pattern| pattern.sort().filter(|_| grammar.is_name(pattern));
+        let name = |pattern: &Pattern| {
+            pattern.element().sort().filter(|_| grammar.is_name(pattern.element()))
+        };
         for sort in grammar.sorts() {
             self.merge(grammar.alternatives(sort).iter().filter_map(name));
         }
@@ -45,6 +47,9 @@ impl Names {
             .chain(all.flat_map(Pattern::subpatterns).map(|p| (p, false)))
         {
             let Pattern::Node(form, children) = node else { continue };
+            if form.is_sequence() {
+                continue;
+            }
             let own = children
                 .iter()
                 .enumerate()
@@ -73,7 +78,13 @@ impl Names {
         };
         let Definition { notations, .. } = definition;
         let forms = || definition.program_forms(programs);
+        let is_bound = |cell: &Pattern| {
+            forms()
+                .flat_map(|form| notations.binders_in(form))
+                .any(|binder| binder.sort() == cell.children()[1].sort())
+        };
         let used: Vec<Sort> = forms()
+            .filter(|form| form.form() != Some(Form::SEQUENCE) || !is_bound(form))
             .flat_map(|form| notations.occurrences(form))
             .map(|(used, _)| self.0[used.sort.index()])
             .collect();
@@ -82,8 +93,9 @@ impl Names {
         let replaced = replaced.flat_map(|call| call.children().iter().skip(1).step_by(2));
         let sorts = forms()
             .flat_map(|form| notations.binders_in(form))
-            .chain(replaced)
-            .filter_map(Pattern::sort);
+            .chain(replaced.map(Pattern::element))
+            .filter_map(Pattern::sort)
+            .map(|sort| definition.grammar.element(sort).and_then(Pattern::sort).unwrap_or(sort));
         let unused: Vec<Sort> =
             sorts.filter(|sort| !used.contains(&self.0[sort.index()])).collect();
         self.merge(unused.into_iter().chain([variables]));

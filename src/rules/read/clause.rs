@@ -1,11 +1,11 @@
 //! What rules and the cases of functions share: two sides, conditions, and their variables.
 
-use super::{Reader, hygiene::is_own, layout::Words};
-use crate::rules::{Condition, Relation, Rule};
-use crate::syntax::{Diagnostic, Kind, Name, Pattern, Result, Variable};
+use super::{Reader, layout::Words};
+use crate::rules::Rule;
+use crate::syntax::{Diagnostic, Name, Pattern, Result, Variable};
 
 /// Reads `words` at each of `positions` in turn, since a language may use a separator as a token too.
-fn at_any<'a, T>(
+pub(super) fn at_any<'a, T>(
     words: Words<'a>,
     positions: impl Iterator<Item = usize>,
     read: impl Fn(usize, (Words<'a>, Words<'a>)) -> Result<T>,
@@ -87,93 +87,13 @@ impl<'a> Reader<'a> {
             missing,
         )?;
         rule.is_fallback = !attributes.is_empty();
-        for words in conditions.into_iter().flat_map(|all| all.split(",")) {
-            let condition = self.condition(words, &rule.bound())?;
-            rule.conditions.push(condition);
+        for (words, is_repeated) in conditions.into_iter().flat_map(Words::items) {
+            let one = self.condition(words, &rule.bound())?;
+            rule.conditions.push(if is_repeated { self.repeated(one, words)? } else { one });
         }
         let rule = self.hygienic(rule);
-        self.check_variables(&rule, right).map(|()| rule)
-    }
-
-    fn condition(&self, words: Words<'a>, bound: &[Variable]) -> Result<Condition> {
-        if words.tokens.len() == 2 && words.has(1, "fresh") {
-            let left = self.phrase(words.part(..1))?;
-            let is_new = |variable: Variable| {
-                !bound.contains(&variable)
-                    && matches!(
-                        self.definition.grammar.kind(variable.sort),
-                        Kind::Name(_) | Kind::Location
-                    )
-            };
-            let error = || words.error("only a new variable for a name or a location can be fresh");
-            return left
-                .as_variable()
-                .filter(|variable| is_new(*variable))
-                .map(Condition::fresh)
-                .ok_or_else(error);
-        }
-        if let Some(condition) = self.freeness(words, bound)? {
-            return Ok(condition);
-        }
-        use Relation::*;
-        let relations =
-            [("=", Equal), ("≠", Unequal), ("<", Less), ("≤", AtMost), (">", Less), ("≥", AtMost)];
-        let relation = |at: usize| relations.iter().find(|(symbol, _)| words.has(at, symbol));
-        let unbound = |pattern: &Pattern| {
-            pattern
-                .free_variables()
-                .into_iter()
-                .find(|variable| !bound.contains(variable) && !is_own(*variable))
-        };
-        let read = |at, mut sides: (Words<'a>, Words<'a>)| {
-            let (symbol, relation) = *relation(at).unwrap_or(&relations[0]);
-            let is_match = matches!(relation, Equal | Unequal);
-            if [">", "≥"].contains(&symbol)
-                || (is_match && unbound(&self.expression(sides.0)?).is_some())
-            {
-                sides = (sides.1, sides.0);
-            }
-            let (left, mut right) = (self.expression(sides.0)?, self.expression(sides.1)?);
-            if let Some(variable) =
-                unbound(&left).or(unbound(&right).filter(|_| !is_match || right.has_call()))
-            {
-                return Err(self.unbound(variable, words, bound.iter().copied()));
-            }
-            if unbound(&right).is_some() {
-                right = self.pattern(sides.1)?;
-            }
-            Ok(Condition { left, relation, right })
-        };
-        let missing = || {
-            words
-                .error("this is not a condition")
-                .hint("use `=`, `≠`, `<`, `≤`, `>`, `≥`, `x ∉ fv(t)`, or `x fresh`")
-        };
-        at_any(
-            words,
-            words.groups().map(|group| group.start).filter(|at| relation(*at).is_some()),
-            read,
-            missing,
-        )
-    }
-
-    /// `x ∈ fv(t)` or `x ∉ fv(t)`, if that is what the words say.
-    fn freeness(&self, words: Words<'a>, bound: &[Variable]) -> Result<Option<Condition>> {
-        let relation = [Relation::FreeIn, Relation::NotFreeIn]
-            .into_iter()
-            .find(|relation| words.has(1, relation.symbol()));
-        let is_call = words.has(2, "fv") && words.has(3, "(") && !self.knows(Name::new("fv"));
-        let Some(relation) = relation.filter(|_| is_call) else { return Ok(None) };
-        let (left, right) = (self.expression(words.part(..1))?, self.expression(words.part(3..))?);
-        if !self.definition.grammar.is_name(&left) {
-            return Err(words.part(..1).error("only a name can be free in a term"));
-        }
-        let is_unbound = |variable: &Variable| !bound.contains(variable) && !is_own(*variable);
-        let unbound = left.variables().chain(right.variables()).find(is_unbound);
-        match unbound {
-            Some(variable) => Err(self.unbound(variable, words, bound.iter().copied())),
-            None => Ok(Some(Condition { left, relation, right })),
-        }
+        self.check_variables(&rule, right)?;
+        self.check_repetitions(&rule).map(|()| rule)
     }
 
     /// Every variable on the right must be bound. In a translation, a name that is not is fresh,

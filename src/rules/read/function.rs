@@ -2,7 +2,7 @@
 
 use super::{Reader, layout::Words};
 use crate::rules::{FileKind, Function, Rule};
-use crate::syntax::{Pattern, Result};
+use crate::syntax::{Grammar, Pattern, Result};
 
 impl Reader<'_> {
     /// Signatures, and then cases. A file's cases go before those that it inherits.
@@ -20,6 +20,10 @@ impl Reader<'_> {
         for (entry, at) in entries.iter().filter_map(|entry| Some((*entry, colon(entry)?))) {
             let (left, result) = entry.around(at);
             let (call, sort) = (self.declare(left)?, self.one_sort(result)?);
+            let call = self.with_list_sorts(&call, left)?;
+            if self.sorts.len() > self.definition.grammar.declarations().len() {
+                self.definition.grammar = Grammar::new(self.sorts.clone());
+            }
             let grammar = &self.definition.grammar;
             let mut data = grammar
                 .sorts()
@@ -43,6 +47,7 @@ impl Reader<'_> {
                 place: entry.place(),
             });
         }
+        self.declare_set_operations();
         let mut cases = Vec::new();
         for entry in entries.into_iter().filter(|entry| colon(entry).is_none()) {
             let called = std::cell::Cell::new(0);

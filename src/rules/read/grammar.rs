@@ -1,11 +1,11 @@
 //! Non-terminals, productions, contexts and configurations.
 
-use super::{Reader, layout::Words};
+use super::{Reader, kinds::inside_out, layout::Words};
 use crate::limits;
-use crate::rules::Frame;
-use crate::syntax::{Form, Kind, Name, Namespace, Origin, Pattern, Result, Sort, Variable};
+use crate::rules::{Definition, Nesting};
+use crate::syntax::{Form, Kind, Name, Namespace, Notation, Pattern, Place, Result, Sort, Token};
 
-const KINDS: [&str; 5] = ["integer", "name", "location", "target", "static"];
+const KINDS: [&str; 6] = ["integer", "name", "location", "index", "target", "static"];
 
 /// The productions of one entry. It has no sort if it lists configurations.
 struct Line<'a> {
@@ -13,10 +13,6 @@ struct Line<'a> {
     entry: Words<'a>,
     /// Each production, with its pattern once that is read. `…` never gets one.
     productions: Vec<(Words<'a>, Option<Pattern>)>,
-}
-
-fn is_ellipsis(words: Words) -> bool {
-    words.tokens.len() == 1 && words.has(0, "…")
 }
 
 impl<'a> Reader<'a> {
@@ -35,8 +31,8 @@ impl<'a> Reader<'a> {
                 ) {
                     (Some(at), _) => {
                         let sort = self.declare_sort(entry.part(..at), None)?;
-                        if title == "contexts" && !self.definition.layers.contains(&sort) {
-                            self.definition.layers.push(sort);
+                        if title == "contexts" {
+                            self.declare_context(sort, entry.part(at + 1..));
                         }
                         lines.push(line(Some(sort), entry, entry.part(at + 1..)));
                     }
@@ -62,10 +58,20 @@ impl<'a> Reader<'a> {
         let mut all: Vec<_> = lines
             .iter_mut()
             .flat_map(|line| &mut line.productions)
-            .filter(|(words, _)| !is_ellipsis(*words))
+            .filter(|(words, _)| !words.is_ellipsis())
             .collect();
         all.sort_by_cached_key(|(words, _)| words.attributes().0.tokens.len());
         for (words, pattern) in all {
+            let is_context =
+                |word| self.sort_of(word).is_some_and(|sort| self.definition.kinds.contains(&sort));
+            let plugs = |pair: &[Token]| {
+                pair[0].word().is_some_and(is_context)
+                    && pair[1].is("[")
+                    && pair[1].touches(&pair[0])
+            };
+            if words.tokens.windows(2).any(plugs) {
+                self.add_notation(Notation::sketch("<C>[<F>]"), *words)?;
+            }
             *pattern = Some(self.production(*words)?);
         }
         let mut replaced = Vec::new();
@@ -81,6 +87,32 @@ impl<'a> Reader<'a> {
             self.define(line, extends)?;
         }
         Ok(())
+    }
+
+    /// The first context is the innermost layer. A later one is a layer around it if it has a
+    /// delimiter or no frames, and otherwise another kind of context.
+    fn declare_context(&mut self, sort: Sort, body: Words) {
+        let Definition { layers, kinds, .. } = &mut self.definition;
+        if layers.contains(&sort) || kinds.contains(&sort) {
+            return;
+        }
+        let is_outer =
+            body.tokens.iter().any(|token| token.is("delimiter")) || body.tokens.len() == 1;
+        kinds.extend((layers.is_empty() || !is_outer).then_some(sort));
+        layers.extend((layers.is_empty() || is_outer).then_some(sort));
+    }
+
+    /// A sort that no letter stands for. A file that extends this one finds it again by its name.
+    pub(super) fn hidden_sort(&mut self, name: Name, place: &Place) -> Result<Sort> {
+        let at = self.sorts.iter().position(|(own, _)| *own == name).unwrap_or(self.sorts.len());
+        if at == limits::SORTS {
+            return Err(
+                place.error(format!("this passes the limit of {} non-terminals", limits::SORTS))
+            );
+        }
+        self.sorts
+            .extend((at == self.sorts.len()).then_some((name, Kind::Productions(Vec::new()))));
+        Ok(Sort(at as u8))
     }
 
     /// The sort of some letters, which is `known` or that of the first letter if there is one.
@@ -121,9 +153,14 @@ impl<'a> Reader<'a> {
         (letters, kind): (Words<'a>, Words<'a>),
     ) -> Result<Option<(Sort, Words<'a>)>> {
         let target = self.definition.route.as_ref().map(|route| route.target);
-        let known = if target.is_some() { &KINDS[..] } else { &KINDS[..3] };
+        let known = if target.is_some() { &KINDS[..] } else { &KINDS[..4] };
         let plain = match known.iter().find(|word| kind.text() == **word).copied() {
             Some("integer") => Kind::Integer,
+            Some("index") => {
+                self.definition.indices =
+                    Some(self.declare_sort(letters, self.definition.indices)?);
+                Kind::Integer
+            }
             Some("name") => Kind::Name(Namespace::COMMON),
             Some("location") => Kind::Location,
             Some("static") => Kind::Static,
@@ -132,12 +169,12 @@ impl<'a> Reader<'a> {
                 self.sorts[sort.index()].0 = self.names(letters)?[0].0;
                 return Ok(None);
             }
-            None if kind.has(1, "↦") => {
+            None if kind.has(1, "↦") || (kind.has(0, "{") && kind.tokens.len() == 3) => {
                 return Ok(Some((self.declare_sort(letters, None)?, kind)));
             }
             None => {
                 let hint = format!(
-                    "write {}, or a map such as `l ↦ v`; productions follow `::=`",
+                    "write {}, a map such as `l ↦ v` or a set such as `{{x}}`; productions follow `::=`",
                     known.join(", ")
                 );
                 return Err(kind
@@ -150,14 +187,34 @@ impl<'a> Reader<'a> {
         Ok(None)
     }
 
-    fn map_kind(&self, kind: Words<'a>) -> Result<Kind> {
-        let (keys, images) = kind.around(1);
+    /// A set is a map whose images are all one constant.
+    fn map_kind(&mut self, kind: Words<'a>) -> Result<Kind> {
+        let (keys, images) = match kind.around(1) {
+            _ if kind.has(0, "{") => {
+                let members = self.hidden_sort(Name::new("#member"), &kind.place())?;
+                self.sorts[members.index()].1 =
+                    Kind::Productions(vec![Pattern::constant(Form::MEMBER)]);
+                (kind.part(1..2), members)
+            }
+            (keys, images) => (keys, self.one_sort(images)?),
+        };
         let key = self.one_sort(keys)?;
         match self.sorts[key.index()].1 {
-            Kind::Integer | Kind::Name(_) | Kind::Location => {
-                Ok(Kind::Map(key, self.one_sort(images)?))
-            }
-            _ => Err(keys.error("the keys of a map must be integers, names or locations")),
+            Kind::Integer | Kind::Name(_) | Kind::Location => Ok(Kind::Map(key, images)),
+            _ => Err(keys.error("the keys of a map or a set must be integers, names or locations")),
+        }
+    }
+
+    /// Records the productions of a kind of context as they are written.
+    fn nest(&mut self, kind: Sort, line: &Line<'a>, extends: bool) {
+        let nestings = &mut self.definition.nestings;
+        nestings.retain(|old| extends || old.kind != kind);
+        for (words, pattern) in &line.productions {
+            let is_new = |new: &&Pattern| {
+                !nestings.iter().any(|old| old.kind == kind && old.pattern.is_like(new))
+            };
+            let pattern = pattern.as_ref().filter(is_new).cloned();
+            nestings.extend(pattern.map(|pattern| Nesting { kind, pattern, place: words.place() }));
         }
     }
 
@@ -182,6 +239,13 @@ impl<'a> Reader<'a> {
                 "leave `… |` out of a new non-terminal",
             ));
         }
+        if let Some(kind) = line.sort.filter(|sort| self.definition.kinds.contains(sort)) {
+            self.nest(kind, line, extends);
+            if !self.has_plain_contexts() {
+                self.sorts[kind.index()].1 = Kind::Productions(vec![Pattern::constant(Form::HOLE)]);
+                return Ok(());
+            }
+        }
         self.definition.frames.retain(|frame| extends || Some(frame.layer) != line.sort);
         let layer = line.sort.filter(|sort| self.definition.layers.contains(sort));
         for (words, pattern) in
@@ -197,7 +261,7 @@ impl<'a> Reader<'a> {
                 (None, Some(delimiter)) => {
                     return Err(delimiter.error("only a context has a delimiter"));
                 }
-                (None, None) => pattern,
+                (None, None) => self.with_list_sorts(&pattern, words)?,
             };
             if line.sort.is_none()
                 && (pattern.form().is_none()
@@ -231,93 +295,25 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Records a frame, and gives its production. `c C` is another way to write `C[c □]`.
-    fn frame(
-        &mut self,
-        layer: Sort,
-        production: Pattern,
-        words: Words<'a>,
-        delimiter: Option<Words<'a>>,
-    ) -> Result<Pattern> {
-        let is_own = |part: &Pattern| part.sort() == Some(layer);
-        let hole = Pattern::constant(Form::HOLE);
-        let production = match production.children().iter().position(is_own) {
-            Some(at)
-                if delimiter.is_none() && !production.subpatterns().any(|part| *part == hole) =>
-            {
-                self.add_notation(crate::syntax::Notation::sketch("<C>[<F>]"), words)?;
-                Pattern::Node(
-                    Form::INDEX,
-                    vec![
-                        production.children()[at].clone(),
-                        production.with_child(at, hole.clone()),
-                    ],
-                )
-            }
-            _ => production,
-        };
-        let mut number = 0;
-        let shape = production.rewrite(&mut |part| {
-            let Variable { name, sort } = part.as_variable()?;
-            number += 1;
-            let is_repeated = production.variables().filter(|other| other.name == name).count() > 1;
-            is_repeated.then(|| {
-                Pattern::Variable(Variable { name: name.made(Origin::Implicit, number), sort })
-            })
-        });
-        let closure = match (delimiter, shape.form(), shape.children()) {
-            (Some(delimiter), ..) => self.production(delimiter.part(1..))?,
-            (None, Some(Form::INDEX), [outer, closure]) if is_own(outer) => closure.clone(),
-            _ => hole.clone(),
-        };
-        let holes = closure.subpatterns().filter(|part| **part == hole).count();
-        let (Some(position), 1) = (closure.children().iter().position(|part| *part == hole), holes)
-        else {
-            let error = words.error("this frame needs one `□`, directly inside it");
-            return Err(error.hint(
-                "write it like `C[c □]`, or like `C · D {delimiter ⟨□⟩}` in an outer layer",
-            ));
-        };
-        let depth = self.definition.layers.iter().take_while(|other| **other != layer).count();
-        let saved = &self.definition.layers[..=depth];
-        let mut expected: Vec<Variable> =
-            shape.variables().filter(|variable| !saved.contains(&variable.sort)).collect();
-        expected.retain(|variable| !closure.variables().any(|other| other == *variable));
-        let is_whole = expected.is_empty()
-            && closure.variables().all(|variable| shape.variables().any(|other| other == variable));
-        if !is_whole
-            || saved.iter().any(|sort| {
-                shape.variables().filter(|variable| variable.sort == *sort).count() != 1
-            })
-        {
-            let names: Vec<String> =
-                saved.iter().map(|sort| self.sorts[sort.index()].0.to_string()).collect();
-            let error = words.error(format!(
-                "this frame must hold {} once, and the parts of its delimiter",
-                names.join(" and ")
-            ));
-            return Err(error.hint(
-                "a frame of an outer layer saves the inner layers, as `C · D {delimiter ⟨□⟩}` does",
-            ));
-        }
-        self.definition.frames.retain(|old| old.layer != layer || !old.shape.is_like(&shape));
-        self.definition.frames.push(Frame {
-            layer,
-            shape,
-            closure,
-            hole: position,
-            place: words.place(),
-        });
-        Ok(production)
-    }
-
     /// `t ::= t t`, or the names of rules.
     pub(super) fn remove(&mut self, entry: Words<'a>) -> Result<()> {
         let Some(at) = entry.find("::=").next() else { return self.remove_rules(entry) };
         let (letter, productions) = entry.around(at);
         let sort = self.one_sort(letter)?;
         for words in productions.split("|") {
-            let pattern = self.pattern(words)?;
+            let pattern = self.expand(&self.phrase(words)?, words)?;
+            let (is_plain, count) = (self.has_plain_contexts(), self.definition.nestings.len());
+            let pattern = if self.definition.kinds.contains(&sort) {
+                inside_out(sort, &pattern)
+            } else {
+                self.with_list_sorts(&pattern, words)?
+            };
+            self.definition.nestings.retain(|old| {
+                old.kind != sort || !inside_out(sort, &old.pattern).is_like(&pattern)
+            });
+            if !is_plain && self.definition.nestings.len() < count {
+                continue;
+            }
             match &mut self.sorts[sort.index()].1 {
                 Kind::Productions(all) if all.iter().any(|old| old.is_like(&pattern)) => {
                     all.retain(|old| !old.is_like(&pattern))

@@ -17,6 +17,10 @@ pub struct Header {
     pub(super) margin: usize,
     /// The names after `extends`, `from` and `to`.
     pub(super) links: [Option<Span>; 3],
+    /// The further names after `extends`.
+    pub(super) parents: Vec<Span>,
+    /// Where it says `nondeterministic`.
+    pub(super) choice: Option<Span>,
     /// The lines that are left for the sections.
     pub(super) body: Vec<(usize, Span)>,
 }
@@ -26,7 +30,7 @@ impl Header {
         let mut lines = lines(source);
         let empty = || Diagnostic::new(format!("{} holds no rule file", source.name())).hint(SHAPE);
         let (margin, span) = lines.next().ok_or_else(empty)?;
-        let words = words(source, span);
+        let (words, parents) = without_further_parents(source, words(source, span));
         let text = |at: usize| words.get(at).map_or("", |word| source.slice(*word));
         let kind = FileKind::ALL
             .into_iter()
@@ -36,7 +40,18 @@ impl Header {
             source.error(span, "this is not the first line of a rule file").hint(SHAPE)
         })?;
         let (name, about, cite, body) = (text(1).to_owned(), String::new(), Vec::new(), Vec::new());
-        let mut header = Self { kind, name, about, cite, span, margin, links: [None; 3], body };
+        let mut header = Self {
+            kind,
+            name,
+            about,
+            cite,
+            span,
+            margin,
+            links: [None; 3],
+            parents,
+            choice: None,
+            body,
+        };
         for at in (2..words.len()).step_by(2) {
             let known = if kind == FileKind::Translation {
                 &["extends", "from", "to"][..]
@@ -52,10 +67,6 @@ impl Header {
                         source.error(words[at], format!("expected a name after `{}`", text(at)))
                     );
                 }
-                _ if text(at - 1).ends_with(',') || text(at) == "," => {
-                    let error = source.error(words[at], "a file extends only one other");
-                    return Err(error.hint("to combine two extensions, make one extend the other"));
-                }
                 _ => {
                     return Err(source
                         .error(words[at], format!("unexpected `{}`", text(at)))
@@ -67,11 +78,38 @@ impl Header {
             match source.slice(span).split_once(char::is_whitespace).filter(|_| column <= margin) {
                 Some(("about", text)) => header.about = text.trim().to_owned(),
                 Some(("cite", text)) => header.cite.push(text.trim().to_owned()),
+                _ if column <= margin && is_only(source, span, "nondeterministic") => {
+                    header.choice = Some(span)
+                }
                 _ => header.body.push((column, span)),
             }
         }
         Ok(header)
     }
+}
+
+fn is_only(source: &Source, line: Span, word: &str) -> bool {
+    matches!(words(source, line)[..], [only] if source.slice(only) == word)
+}
+
+/// Takes `, b, c` out of `extends a, b, c`.
+fn without_further_parents(source: &Source, mut words: Vec<Span>) -> (Vec<Span>, Vec<Span>) {
+    let Some(first) = (3..words.len()).find(|at| source.slice(words[at - 1]) == "extends") else {
+        return (words, Vec::new());
+    };
+    let goes_on = |at: &usize| {
+        source.slice(words[at - 1]).ends_with(',') || source.slice(words[*at]).starts_with(',')
+    };
+    let end = (first + 1..words.len()).find(|at| !goes_on(at)).unwrap_or(words.len());
+    let bare = |word: Span| {
+        let text = source.slice(word);
+        let start = word.end as usize - text.trim_start_matches(',').len();
+        Span::new(start, start + text.trim_matches(',').len())
+    };
+    let mut parents: Vec<Span> =
+        words.drain(first..end).map(bare).filter(|it| it.start < it.end).collect();
+    words.splice(first..first, (!parents.is_empty()).then(|| parents.remove(0)));
+    (words, parents)
 }
 
 /// The words of a line, up to a comment. Quotes let a path hold spaces.

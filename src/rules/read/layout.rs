@@ -5,7 +5,7 @@
 
 use crate::limits;
 use crate::syntax::{
-    Diagnostic, Name, Place, Result, Source, Span, Token, spelling::BRACKETS, tokens,
+    Diagnostic, Name, Place, Result, Source, Span, Token, spelling::BRACKETS, symbols, tokens,
 };
 use std::ops::RangeBounds;
 use std::sync::Arc;
@@ -42,6 +42,7 @@ pub fn sections(
     source: &Source,
     lines: impl Iterator<Item = (usize, Span)>,
     margin: usize,
+    sigils: Vec<char>,
 ) -> Result<Vec<Section>> {
     let mut sections: Vec<Section> = Vec::new();
     let (mut entry_column, mut open) = (0, Vec::new());
@@ -79,7 +80,29 @@ pub fn sections(
             return Err(source.error(span, format!("this entry passes the limit of {limit}")));
         }
     }
-    close(source, &open).map(|()| sections)
+    close(source, &open)?;
+    let entries = sections.iter().flat_map(|section| &section.entries);
+    let sigils: Vec<char> =
+        entries.flat_map(|entry| declared_sigils(source, entry)).chain(sigils).collect();
+    for entry in sections.iter_mut().flat_map(|section| &mut section.entries) {
+        *entry = symbols::split_sigils(source, std::mem::take(entry), &sigils);
+    }
+    Ok(sections)
+}
+
+/// The `Λ` of each `Λα` in an entry that goes on to say `{binds α …}`.
+fn declared_sigils(source: &Source, entry: &[Token]) -> Vec<char> {
+    let binders = entry.windows(2).filter(|pair| pair[0].is("binds"));
+    let sigil = |binder: &Token| {
+        let words = entry
+            .iter()
+            .filter_map(|word| source.slice(word.span).strip_suffix(source.slice(binder.span)));
+        words
+            .filter_map(|first| first.parse().ok())
+            .filter(|first| symbols::is_sigil(*first))
+            .collect::<Vec<_>>()
+    };
+    binders.flat_map(|pair| sigil(&pair[1])).collect()
 }
 
 /// Makes `"word"` one token, whose span holds the quotes.
@@ -91,7 +114,15 @@ fn unquote(source: &Source, line: Vec<Token>) -> Result<Vec<Token>> {
             [open, inner, close, rest @ ..]
                 if open.is("\"") && close.is("\"") && inner.name().is_some() =>
             {
-                plain.push(Token { span: open.span.to(close.span), ..*inner });
+                let span = open.span.to(close.span);
+                let own = symbols::QUOTED.iter().find(|(text, _)| inner.is(text));
+                plain.push(
+                    own.map_or(Token { span, ..*inner }, |(_, own)| symbols::symbol(own, span)),
+                );
+                rest
+            }
+            [hash, rest @ ..] if hash.is("\"#\"") => {
+                plain.push(symbols::symbol("#", hash.span));
                 rest
             }
             [open, ..] if open.is("\"") => {
@@ -196,6 +227,23 @@ impl<'a> Words<'a> {
     /// The positions of `text` outside brackets.
     pub fn find(self, text: &'a str) -> impl Iterator<Item = usize> {
         self.groups().map(|group| group.start).filter(move |at| self.has(*at, text))
+    }
+
+    /// Whether it is just `…`.
+    pub fn is_ellipsis(self) -> bool {
+        self.tokens.len() == 1 && self.has(0, "…")
+    }
+
+    /// What stands between its commas, and whether each part is followed by `, …`.
+    pub fn items(self) -> Vec<(Self, bool)> {
+        let mut items: Vec<(Self, bool)> = Vec::new();
+        for part in self.split(",") {
+            match items.last_mut() {
+                Some((_, is_repeated @ false)) if part.is_ellipsis() => *is_repeated = true,
+                _ => items.push((part, false)),
+            }
+        }
+        items
     }
 
     /// What stands before and after the token at `position`.

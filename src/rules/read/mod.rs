@@ -3,24 +3,30 @@
 mod ambiguity;
 mod call;
 mod clause;
+mod condition;
+mod frame;
 mod function;
 mod grammar;
 mod header;
 mod hygiene;
 mod keyword;
+mod kinds;
 mod layout;
 mod notation;
+mod parents;
 mod pattern;
 mod rule;
+mod sequence;
 mod settings;
 mod state;
 
+pub use call::set_notation;
 pub use header::Header;
 pub use keyword::{is_role, looks_like_metavariable};
 
 use super::{Definition, FileKind, elaborate::elaborate};
 use crate::limits;
-use crate::syntax::{Grammar, Kind, Name, Place, Result, Source, Span, Token};
+use crate::syntax::{Diagnostic, Grammar, Kind, Name, Place, Result, Source, Span, Token};
 use layout::{Section, Words};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
@@ -87,8 +93,15 @@ impl Chain<'_> {
         let place = Place { source: source.clone(), span: header.span };
         let inherited = match (extends, languages) {
             (Some(link), languages) => {
-                let base = self.follow(&source, link, languages, |kind| kind == header.kind)?;
-                Definition { base: Some(Arc::new(base.clone())), ..base }
+                let mut parent = |link| {
+                    self.follow(&source, link, languages.clone(), |kind| kind == header.kind)
+                };
+                let mut base = parent(link)?;
+                for span in header.parents.iter().copied() {
+                    base =
+                        parents::combine(&base, &parent(span)?, &Place { span, ..place.clone() })?;
+                }
+                base.extended()
             }
             (None, [Some(from), Some(to)]) => settings::between(from, to, &place)?,
             (None, _) if header.kind == FileKind::Translation => {
@@ -99,15 +112,7 @@ impl Chain<'_> {
             (None, _) => settings::blank(header.kind, &place),
         };
         self.open.pop();
-        let sections = layout::sections(&source, header.body.into_iter(), header.margin)?;
-        let definition = Definition {
-            name: header.name,
-            about: header.about,
-            cite: header.cite,
-            place,
-            ..inherited
-        };
-        Reader::new(&source, &sections, definition)?.read()
+        add_file(&source, header, inherited)
     }
 
     fn follow(
@@ -141,6 +146,23 @@ impl Chain<'_> {
         }
         self.read(source, languages)
     }
+}
+
+fn add_file(source: &Arc<Source>, header: Header, inherited: Definition) -> Result<Definition> {
+    if let (Some(line), FileKind::Translation) = (header.choice, header.kind) {
+        return Err(source.error(line, "a translation cannot be nondeterministic"));
+    }
+    let sigils = inherited.notations.sigils();
+    let sections = layout::sections(source, header.body.into_iter(), header.margin, sigils)?;
+    let definition = Definition {
+        name: header.name,
+        about: header.about,
+        cite: header.cite,
+        place: Place { source: source.clone(), span: header.span },
+        is_nondeterministic: inherited.is_nondeterministic || header.choice.is_some(),
+        ..inherited
+    };
+    Reader::new(source, &sections, definition)?.read()
 }
 
 /// Adds what one file says to what it inherits.
@@ -216,7 +238,7 @@ impl<'a> Reader<'a> {
         title: &str,
         read: impl Fn(&mut Self, Words<'a>) -> Result<()>,
     ) -> Result<()> {
-        self.entries(title).into_iter().try_for_each(|entry| read(self, entry))
+        Diagnostic::gather(self.entries(title).into_iter().map(|entry| read(self, entry)))
     }
 
     /// Declarations come first, wherever they stand in the file.
@@ -226,6 +248,7 @@ impl<'a> Reader<'a> {
         self.grammar()?;
         self.each("predefined", Self::apart_from_letters)?;
         self.each("remove", Self::remove)?;
+        self.stack_contexts()?;
         self.definition.grammar = Grammar::new(self.sorts.clone());
         self.declare_substitutions();
         self.each("sugar", Self::sugar)?;

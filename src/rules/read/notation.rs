@@ -6,7 +6,7 @@
 use super::{Reader, ambiguity::ambiguity, layout::Words};
 use crate::syntax::{
     Associativity, Form, Item, Kind, Name, Notation, Part, Pattern, Result, Sugar, Token,
-    TokenKind, Variable, level, spelling,
+    TokenKind, Variable, level, spelling, symbols,
 };
 
 #[derive(Default)]
@@ -48,20 +48,28 @@ impl<'a> Reader<'a> {
         }
         if let Some(at) = words.find(",").next() {
             let error = words.part(at..=at).error("a comma needs brackets around it");
-            return Err(error.hint("put `|` between productions, or write it like `(t, t)`"));
+            return Err(
+                error.hint("put `|` between productions, or write it like `(t, t)` or `(t, …)`")
+            );
         }
         let mut draft = Draft::default();
         let groups: Vec<_> = words.groups().collect();
+        let is_naming = self.is_naming(words);
         for group in &groups {
             let part = words.part(group.clone());
             let spaced = group.start > 0
                 && !words.tokens[group.start].touches(&words.tokens[group.start - 1]);
             let has_binder =
                 part.tokens.iter().filter_map(Token::word).any(|word| binders.contains(&word));
+            let inside = part.part(1..group.len().saturating_sub(1));
+            let is_sequence = inside.items().iter().any(|(_, is_repeated)| *is_repeated);
             match group.len() {
                 1 => self.add_token(&mut draft, part, spaced)?,
                 _ if groups.len() > 1
                     && !has_binder
+                    && !is_sequence
+                    && !is_naming
+                    && !part.tokens[0].is("❴")
                     && (spaced || group.start == 0)
                     && !self.is_open_bracket(words, group.end) =>
                 {
@@ -72,12 +80,23 @@ impl<'a> Reader<'a> {
         }
         let notation = Notation::new(draft.items)
             .ok_or_else(|| words.error("this passes the limit of 65,536 notations"))?;
+        let notation =
+            if is_naming { notation.at(level::OPEN, Associativity::Right) } else { notation };
         match (notation.form, &draft.children[..]) {
             (Form::GROUP, [inner]) => Ok(inner.clone()),
             (form, _) => {
                 self.add_notation(notation, words).map(|()| Pattern::Node(form, draft.children))
             }
         }
+    }
+
+    /// Whether `words` are like `[α] t`, which reaches as far right as a λ does.
+    fn is_naming(&self, words: Words) -> bool {
+        let sort = words.tokens.get(1).and_then(|name| self.sort_of(name.word()?));
+        words.tokens.len() == 4
+            && words.has(0, "[")
+            && words.has(2, "]")
+            && sort.is_some_and(|sort| matches!(self.sorts[sort.index()].1, Kind::Name(_)))
     }
 
     /// Whether `words` start with `⟦ ⟧`, which always belongs to the notation that it starts.
@@ -99,7 +118,9 @@ impl<'a> Reader<'a> {
         if name.is("where") || name.is("…") {
             return Err(token.error(format!("`{name}` belongs to the notation of rule files")));
         }
-        draft.items.push(Item { part: Part::Token(name, name.to_string()), spaced });
+        let plain = symbols::QUOTED.iter().find(|(_, own)| name.is(own)).map(|(plain, _)| *plain);
+        let text = plain.map_or(name.to_string(), str::to_owned);
+        draft.items.push(Item { part: Part::Token(name, text), spaced });
         Ok(())
     }
 
@@ -121,6 +142,19 @@ impl<'a> Reader<'a> {
     fn add_brackets(&mut self, draft: &mut Draft, group: Words<'a>, spaced: bool) -> Result<()> {
         let last = group.tokens.len() - 1;
         self.add_token(draft, group.part(..1), spaced)?;
+        let items = group.part(1..last).items();
+        if let Some((first, _)) = items.iter().find(|(_, is_repeated)| *is_repeated) {
+            draft
+                .items
+                .push(Item { part: Part::Slot(format!("{}, …", first.text())), spaced: false });
+            let element = |(words, is_repeated)| {
+                let element = self.declare(words)?;
+                Ok(if is_repeated { Pattern::Node(Form::EACH, vec![element]) } else { element })
+            };
+            let elements = items.into_iter().map(element).collect::<Result<_>>()?;
+            draft.children.push(Pattern::sequence(elements));
+            return self.add_token(draft, group.part(last..), false);
+        }
         for (index, part) in
             group.part(1..last).split(",").into_iter().enumerate().filter(|_| last > 1)
         {
@@ -184,6 +218,11 @@ impl<'a> Reader<'a> {
                         .hint("application has level 10, and higher binds tighter"));
                 }
             };
+        } else if attribute.has(0, "binds")
+            && attribute.has(2, "in")
+            && self.is_index(attribute.part(1..2))
+        {
+            notation.shifts = self.positions(pattern, attribute.part(3..))?;
         } else if attribute.has(0, "binds") {
             let missing =
                 || attribute.error("expected `in`").hint("write it like `{binds x in t}`");
@@ -193,6 +232,7 @@ impl<'a> Reader<'a> {
                 (self.positions(pattern, binders.part(1..))?, self.positions(pattern, bodies)?);
             let is_name = |at: &usize| {
                 pattern.children()[*at]
+                    .element()
                     .sort()
                     .is_some_and(|sort| matches!(self.sorts[sort.index()].1, Kind::Name(_)))
             };
@@ -213,16 +253,24 @@ impl<'a> Reader<'a> {
         self.set_notation(notation, attribute)
     }
 
+    fn is_index(&self, letter: Words) -> bool {
+        self.one_sort(letter).is_ok_and(|sort| Some(sort) == self.definition.indices)
+    }
+
     /// The positions of the children that `names` name.
     fn positions(&self, pattern: &Pattern, names: Words<'a>) -> Result<Vec<usize>> {
         let position = |at: usize| {
             let is_named = |child: &usize| {
-                pattern.children()[*child].as_variable().map(|variable| variable.name)
+                pattern.children()[*child].element().as_variable().map(|variable| variable.name)
                     == names.tokens[at].name()
             };
             let here = names.part(at..=at);
             match (0..pattern.children().len()).filter(is_named).collect::<Vec<_>>()[..] {
                 [only] => Ok(only),
+                [] if pattern.variables().any(|part| Some(part.name) == names.tokens[at].name()) => Err(here
+                    .error(format!("`{}` lies inside a part of this production", here.text()))
+                    .note("a binder is a name or a sequence of names, and binds in the parts beside it")
+                    .hint("keep the names in a sequence of their own, as in `let (x, …) = (t0, …) in t1`")),
                 [] => Err(here.error(format!("this production has no part `{}`", here.text()))),
                 _ => Err(here
                     .error(format!("this production has `{}` twice", here.text()))

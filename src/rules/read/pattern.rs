@@ -2,7 +2,7 @@
 
 use super::{Reader, layout::Words};
 use crate::syntax::{
-    Diagnostic, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Token, Variable, parse,
+    Diagnostic, Form, Kind, Name, Pattern, Phrase, Result, Shape, Sort, Token, Variable, parse,
 };
 
 pub(super) const BRACES: &str =
@@ -95,6 +95,15 @@ impl<'a> Reader<'a> {
         match &phrase.shape {
             Shape::Number(n) => Pattern::Integer(*n),
             Shape::Word(name) => self.word(*name).unwrap_or(Pattern::Name(*name)),
+            Shape::Node(Form::SEQUENCE, _) => {
+                let mut elements: Vec<Pattern> = Vec::new();
+                for element in phrase.elements().into_iter().map(|element| self.convert(element)) {
+                    let repeated = elements.pop_if(|_| element.form() == Some(Form::ELISION));
+                    elements
+                        .push(repeated.map_or(element, |it| Pattern::Node(Form::EACH, vec![it])));
+                }
+                Pattern::sequence(elements)
+            }
             Shape::Node(form, children) => {
                 Pattern::Node(*form, children.iter().map(|child| self.convert(child)).collect())
             }
@@ -113,7 +122,7 @@ impl<'a> Reader<'a> {
                 .label("this has a call, arithmetic or a substitution");
             return Err(error.hint("match a variable, and compute in a `where` condition"));
         }
-        self.expand(&pattern, words)
+        self.calls(&self.expand(&pattern, words)?, words)
     }
 
     /// Something to build, which may call functions. A translation's output keeps its sugar.

@@ -2,7 +2,7 @@
 
 use super::{Reader, layout::Words};
 use crate::rules::{FileKind, Rule, Types};
-use crate::syntax::{Pattern, Result, Sort};
+use crate::syntax::{Diagnostic, Pattern, Result, Sort};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
@@ -39,13 +39,14 @@ impl<'a> Reader<'a> {
             FileKind::Machine => &[Section::Start, Section::Unload, Section::Transitions],
             FileKind::Translation => &[Section::Start],
         };
-        for section in sections {
-            for entry in self.entries(section.title()) {
-                let rule = self.rule(*section, entry)?;
-                self.add_rule(*section, rule)?;
-            }
-        }
-        Ok(())
+        let entries = |section: &Section| {
+            self.entries(section.title()).into_iter().zip([*section].into_iter().cycle())
+        };
+        let entries: Vec<_> = sections.iter().flat_map(entries).collect();
+        Diagnostic::gather(entries.into_iter().map(|(entry, section)| {
+            let rule = self.rule(section, entry)?;
+            self.add_rule(section, rule)
+        }))
     }
 
     fn rule(&self, section: Section, entry: Words<'a>) -> Result<Rule> {

@@ -1,13 +1,13 @@
 //! Whether a case applies: its tests and its guards.
 
 use super::case::{Case, Guard, Path, Test, Tests};
-use super::{Executor, Stop};
+use super::{Executor, Stop, structure::has_key};
 use crate::rules::Relation;
 use crate::syntax::{Name, Origin, Sort, Tree, Unknown, all_hold};
 
 impl Executor<'_> {
     #[inline]
-    fn passes(&self, tests: &Tests, base: usize) -> Result<bool, Stop> {
+    pub(super) fn passes(&self, tests: &Tests, base: usize) -> Result<bool, Stop> {
         let registers = &self.stack[base..];
         if self.is_partial {
             return all_hold(tests.iter().map(|test| self.decide(test, registers)))
@@ -33,7 +33,7 @@ impl Executor<'_> {
 
     /// Equality up to α.
     #[inline]
-    fn are_equal(&self, left: &Tree, right: &Tree) -> bool {
+    pub(super) fn are_equal(&self, left: &Tree, right: &Tree) -> bool {
         self.code.definition.binding().equal(left, right)
     }
 
@@ -43,15 +43,18 @@ impl Executor<'_> {
         if !self.passes(&case.tests, base)? {
             return Err(Stop::Mismatch);
         }
+        if case.searches {
+            return self.settle(case, base);
+        }
         for (position, guard) in case.guards.iter().enumerate() {
             if !self.holds(guard, base)? {
-                return Err(Stop::Condition(position as u16));
+                return Err(case.blame[position].map_or(Stop::Mismatch, Stop::Condition));
             }
         }
         Ok(())
     }
 
-    fn holds(&mut self, guard: &Guard, base: usize) -> Result<bool, Stop> {
+    pub(super) fn holds(&mut self, guard: &Guard, base: usize) -> Result<bool, Stop> {
         Ok(match guard {
             Guard::Match { value, tests, is_wanted } => {
                 self.push_all(std::slice::from_ref(value), base)?;
@@ -66,13 +69,24 @@ impl Executor<'_> {
                     Relation::Unequal => !self.are_equal(&left, &right),
                     Relation::FreeIn => left.as_name().is_some_and(is_free),
                     Relation::NotFreeIn => !left.as_name().is_some_and(is_free),
+                    Relation::In => has_key(&right, &left),
+                    Relation::NotIn => !has_key(&right, &left),
                     _ => relation.holds(left.as_integer().cmp(&right.as_integer())) == Some(true),
                 }
             }
+            Guard::Each(each) => match self.each(each, base) {
+                Err(Stop::Mismatch) => false,
+                columns => {
+                    self.stack.extend(columns?);
+                    true
+                }
+            },
+            Guard::Not(guards) => !self.solve(guards, base, &mut |_| Ok(true))?,
+            Guard::Search { .. } => {
+                self.solve(std::slice::from_ref(guard), base, &mut |_| Ok(true))?
+            }
             Guard::Fresh(name) => {
-                self.fresh = Some(self.fresh + 1)
-                    .filter(|count| *count < Name::INDICES)
-                    .ok_or(Stop::Overflow)?;
+                self.count_fresh()?;
                 let new = name.map_or_else(
                     || Tree::location(self.fresh.into()),
                     |name| Tree::name(name.made(Origin::Fresh, self.fresh)),
@@ -81,6 +95,13 @@ impl Executor<'_> {
                 true
             }
         })
+    }
+
+    /// The number of one more name or location.
+    pub(super) fn count_fresh(&mut self) -> Result<u32, Stop> {
+        self.fresh =
+            Some(self.fresh + 1).filter(|count| *count < Name::INDICES).ok_or(Stop::Overflow)?;
+        Ok(self.fresh)
     }
 
     /// Whether a tree has a sort, however the program is completed.

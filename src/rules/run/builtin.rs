@@ -1,6 +1,6 @@
 //! What every rule file can compute: arithmetic, maps and substitution.
 
-use super::{Executor, Stop};
+use super::{Executor, Stop, structure::zipped};
 use crate::syntax::{Form, Sort, Tree, View};
 
 impl Executor<'_> {
@@ -14,7 +14,11 @@ impl Executor<'_> {
             },
             (Form::LOOK_UP, ..) => None,
             (Form::UPDATE, _, [map, key, image]) => {
-                return Ok(self.code.definition.grammar.update(map, key, image));
+                self.known([key, image].into_iter().filter(|_| key.form().is_sequence()))
+                    .map_err(Stop::Needs)?;
+                let grammar = &self.code.definition.grammar;
+                return Ok(zipped(key, image)?
+                    .fold(map.clone(), |map, (key, image)| grammar.update(&map, key, image)));
             }
             (_, Some(View::Integer(left)), [_, right]) => {
                 match right.as_integer().map(|right| arithmetic(form, left, right)) {
@@ -31,12 +35,14 @@ impl Executor<'_> {
     pub(super) fn substitute(&mut self, sort: Sort, base: usize) -> Result<Tree, Stop> {
         self.known(&self.stack[base..]).map_err(Stop::Needs)?;
         let (term, pairs) = self.stack[base..].split_first().ok_or(Stop::Mismatch)?;
-        let pairs = pairs
-            .as_chunks()
-            .0
-            .iter()
-            .filter_map(|[name, value]| Some((name.as_name()?, value.clone())));
-        let result = self.code.definition.binding().substitute(term, pairs);
+        let mut all = smallvec::SmallVec::<[_; 2]>::new();
+        for [names, values] in pairs.as_chunks().0 {
+            all.extend(
+                zipped(names, values)?
+                    .filter_map(|(name, value)| Some((name.as_name()?, value.clone()))),
+            );
+        }
+        let result = self.code.definition.binding().substitute(term, all);
         if result.sorts().contains(sort) {
             return Ok(result);
         }

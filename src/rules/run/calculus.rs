@@ -3,7 +3,9 @@
 //! Decomposition looks at every rule and every frame of each node that it visits, so a run also
 //! checks that each decomposition is unique.
 
-use super::{Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group};
+use super::{
+    Case, Choice, Code, Compiler, End, Executor, Fault, Reduct, Spender, Stop, decide::Group,
+};
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
 use std::sync::Arc;
@@ -11,12 +13,14 @@ use std::sync::Arc;
 pub struct Calculus {
     pub(super) code: Code,
     pub language: Language,
-    values: Sort,
+    pub(super) values: Sort,
+    /// Whether the way to a redex may branch, so that decomposition looks everywhere.
+    pub branches: bool,
     start: (Case, Rule),
-    equations: Group,
-    rules: Group,
+    pub(super) equations: Group,
+    pub(super) rules: Group,
     /// From a node to the closure in the hole of one of its frames.
-    enter: Group,
+    pub(super) enter: Group,
     /// From the innermost frame of the contexts to that frame, with `□` for the focus.
     exit: Group,
 }
@@ -45,10 +49,11 @@ impl Calculus {
                 let inside = with(focus.clone(), &inner);
                 let enter = Rule::new(
                     "",
-                    with(frame.fill(focus.clone()), &outer),
+                    with(definition.filled(&frame.closure, &focus), &outer),
                     inside.clone(),
                     &frame.place,
                 );
+                let enter = Rule { conditions: definition.provisos_of(&frame.closure), ..enter };
                 (enter, Rule::new("", inside, with(frame.closure.clone(), &outer), &frame.place))
             })
             .unzip();
@@ -60,6 +65,7 @@ impl Calculus {
             code: compiler.finish(),
             language: definition.language()?,
             values: definition.value_sort()?,
+            branches: definition.is_general() || definition.is_nondeterministic,
             equations,
             rules,
             enter,
@@ -79,39 +85,41 @@ impl Calculus {
 
     /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
     pub fn resume(&self, state: Vec<Tree>, is_partial: bool) -> Result<usize, End> {
-        let mut executor = Executor::new(&self.code, state);
-        executor.is_partial = is_partial;
-        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None }
-            .contract()
+        let mut run = self.at(state, 0);
+        run.executor.is_partial = is_partial;
+        run.is_refocused = !self.branches;
+        run.step()
     }
 
-    /// The frames of some contexts, innermost first.
+    /// A run from a focus in its contexts, which has made `fresh` names so far.
+    pub fn at(&self, state: Vec<Tree>, fresh: u32) -> Reduction<'_> {
+        let mut executor = Executor::new(&self.code, state);
+        executor.fresh = fresh;
+        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None }
+    }
+
+    /// The nodes around the hole of some contexts, innermost first. Each has `□` as a child.
     pub fn frames(&self, contexts: &[Tree]) -> Vec<Tree> {
-        let mut executor = Executor::new(&self.code, [&[Tree::HOLE], contexts].concat());
-        std::iter::from_fn(|| {
-            executor.fire(&self.exit).ok().flatten().map(|_| executor.stack[0].clone())
-        })
-        .collect()
+        let Definition { frames, grammar, .. } = &**self.definition();
+        let (mut executor, mut all) =
+            (Executor::new(&self.code, [&[Tree::HOLE], contexts].concat()), Vec::new());
+        while let Ok(Some(frame)) = executor.fire(&self.exit) {
+            let levels =
+                grammar.levels(&frames[frame].closure, &executor.stack[0]).into_iter().rev();
+            all.extend(levels.map(|(node, at)| node.with_child(at, Tree::HOLE)));
+        }
+        all
     }
 }
 
 pub struct Reduction<'a> {
-    calculus: &'a Calculus,
-    executor: Executor<'a>,
+    pub(super) calculus: &'a Calculus,
+    pub(super) executor: Executor<'a>,
     contracted: Option<Vec<Tree>>,
     /// The end of a program that could not start.
     end: Option<End>,
     /// Whether decomposition goes on from the contractum. That is sound if refocusing applies.
     pub is_refocused: bool,
-}
-
-/// A redex that decomposition has met, with what it contracts to.
-struct Found {
-    rule: usize,
-    depth: isize,
-    state: Vec<Tree>,
-    result: Vec<Tree>,
-    fresh: u32,
 }
 
 impl Reduction<'_> {
@@ -125,33 +133,49 @@ impl Reduction<'_> {
         self.contracted.as_deref()
     }
 
-    /// Takes one step, and gives the position of its rule.
+    /// Takes one step, and gives the position of its rule. Of several it takes the first.
     pub fn step(&mut self) -> Result<usize, End> {
-        self.end.clone().map_or(Ok(()), Err)?;
-        while !self.is_refocused && self.plug_one_frame() {}
-        self.contract()
+        let found = match self.calculus.branches {
+            true => self.reducts()?.swap_remove(0),
+            false => self.plug().and_then(|()| self.decompose())?,
+        };
+        Ok(self.take(found))
     }
 
-    fn plug_one_frame(&mut self) -> bool {
-        let Executor { code, stack, .. } = &self.executor;
-        let (grammar, focus) = (&code.definition.grammar, stack[0].clone());
-        let has_frame = matches!(self.executor.fire(&self.calculus.exit), Ok(Some(_)));
-        if has_frame {
-            self.executor.stack[0] = grammar.classify(self.executor.stack[0].fill(focus));
-        }
-        has_frame
-    }
-
-    fn contract(&mut self) -> Result<usize, End> {
-        let found = self.decompose()?;
+    /// Takes one of the steps that [`Self::reducts`] has just given.
+    pub fn take(&mut self, found: Reduct) -> usize {
         (self.contracted, self.executor.stack, self.executor.fresh) =
             (Some(found.state), found.result, found.fresh);
         self.executor.next_step();
-        Ok(found.rule)
+        found.rule
+    }
+
+    /// Plugs the focus into all its contexts, unless the run is refocused.
+    pub fn plug(&mut self) -> Result<(), End> {
+        self.end.clone().map_or(Ok(()), Err)?;
+        while !self.is_refocused && self.plug_one_frame() {}
+        Ok(())
+    }
+
+    fn plug_one_frame(&mut self) -> bool {
+        let (definition, focus) = (self.calculus.definition(), self.executor.stack[0].clone());
+        let Ok(Some(frame)) = self.executor.fire(&self.calculus.exit) else { return false };
+        let (frame, node) = (&definition.frames[frame], &self.executor.stack[0]);
+        self.executor.stack[0] = match frame.is_direct() {
+            true => definition.grammar.classify(node.with_child(frame.hole, focus)),
+            false => definition.grammar.fill(&frame.closure, node, focus),
+        };
+        true
+    }
+
+    /// The end of a run whose focus is a value in empty contexts.
+    pub(super) fn value(&self) -> End {
+        let (value, registers) = self.executor.stack.split_at(1);
+        End::Value([value, &registers[self.calculus.definition().layers.len()..]].concat())
     }
 
     /// Runs something that tries `rules`.
-    fn trying<T>(
+    pub(super) fn trying<T>(
         &mut self,
         rules: &[Rule],
         run: impl FnOnce(&mut Executor) -> Result<T, Stop>,
@@ -159,20 +183,17 @@ impl Reduction<'_> {
         run(&mut self.executor).map_err(|stop| self.executor.end(stop, rules, &self.executor.stack))
     }
 
-    fn decompose(&mut self) -> Result<Found, End> {
+    fn decompose(&mut self) -> Result<Reduct, End> {
         let Calculus { values, equations, rules, .. } = self.calculus;
         let definition = &**self.calculus.definition();
-        let (mut found, mut depth, mut is_rewritten) = (None::<Found>, 0, false);
+        let (mut found, mut depth, mut is_rewritten) = (None::<(Reduct, isize)>, 0, false);
         loop {
             if self.trying(&[], |executor| executor.has_sort(&executor.stack[0], *values))? {
                 if !self.plug_one_frame() {
-                    let (value, registers) = self.executor.stack.split_at(1);
-                    return Err(End::Value(
-                        [value, &registers[definition.layers.len()..]].concat(),
-                    ));
+                    return Err(self.value());
                 }
                 depth -= 1;
-                found.take_if(|found| found.depth == depth);
+                found.take_if(|(_, own)| *own == depth);
                 continue;
             }
             if let Some(equation) =
@@ -186,7 +207,9 @@ impl Reduction<'_> {
                 self.trying(&definition.rules, |executor| executor.peek(rules))?
             {
                 let state = self.executor.stack.clone();
-                if let Some(old) = found.replace(Found { rule, depth, state, result, fresh }) {
+                if let Some((old, _)) =
+                    found.replace((Reduct { rule, state, result, fresh }, depth))
+                {
                     let (outer, inner) =
                         (&definition.rules[old.rule], definition.brief(&self.executor.stack[0]));
                     let ways = format!(
@@ -202,7 +225,11 @@ impl Reduction<'_> {
                 None if found.is_none() && std::mem::take(&mut is_rewritten) => {
                     while self.plug_one_frame() {}
                 }
-                None => return found.ok_or_else(|| End::Stuck(self.executor.stack.clone())),
+                None => {
+                    return found
+                        .map(|(found, _)| found)
+                        .ok_or_else(|| End::Stuck(self.executor.stack.clone()));
+                }
             }
         }
     }
@@ -233,9 +260,17 @@ impl Reduction<'_> {
     }
 }
 
-fn two_decompositions(definition: &Definition, place: &Place, closure: &Tree, ways: String) -> End {
+pub(super) fn two_decompositions(
+    definition: &Definition,
+    place: &Place,
+    closure: &Tree,
+    ways: String,
+) -> End {
     let error = place.error(format!("`{}` has two decompositions", definition.brief(closure)));
     End::Fault(Fault::Ambiguity(
-        error.note(ways).hint("ask for a value where the other part must be reduced first"),
+        error
+            .note(ways)
+            .hint("ask for a value where the other part must be reduced first")
+            .hint("if either may be taken, add a line `nondeterministic`"),
     ))
 }

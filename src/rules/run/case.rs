@@ -36,6 +36,10 @@ pub enum Expression {
     Builtin(Form, Vec<Expression>),
     /// A term, and then each name before what replaces it. The result must have this sort.
     Substitute(Sort, Vec<Expression>),
+    /// An operation on sequences, contexts, sets or binders, with the sort of its result.
+    Structural(Form, Sort, Vec<Expression>),
+    /// The sequence of the one output.
+    Each(Box<Each>),
     /// Applies a static function, which is a node that holds its number and what it captured.
     Apply(Box<[Expression; 2]>),
 }
@@ -51,9 +55,37 @@ pub enum Guard {
     Compare(Expression, Relation, Expression),
     /// A name like this one, or else a location.
     Fresh(Option<Name>),
+    /// It puts the sequence of each output in a register.
+    Each(Box<Each>),
+    /// It splits a tree in each way that passes the tests, and puts the two parts in registers.
+    Search {
+        subject: Path,
+        way: Way,
+        tests: [Tests; 2],
+    },
+    /// These cannot all hold.
+    Not(Vec<Guard>),
+}
+
+/// A case that is run for each position of some sequences of one length.
+#[derive(Clone, Debug)]
+pub struct Each {
+    /// What its registers hold: a value, or each element of it in turn.
+    pub operands: Vec<(Expression, bool)>,
+    pub case: Case,
 }
 
 #[derive(Clone, Debug)]
+pub enum Way {
+    /// A sequence, into a front and a rest.
+    Sequence,
+    /// A term, into a context of this sort and what is in its hole.
+    Term(Sort),
+    /// A context, into an outer and an inner one. The inner one has this sort, if that is known.
+    Stack(Option<Sort>),
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Case {
     /// The position of its rule.
     pub rule: usize,
@@ -61,6 +93,10 @@ pub struct Case {
     pub rivals: Vec<usize>,
     pub tests: Tests,
     pub guards: Vec<Guard>,
+    /// For each guard, the position of its condition. Those of the left side have none.
+    pub blame: Vec<Option<u16>>,
+    /// Whether its guards may hold in several ways.
+    pub searches: bool,
     pub outputs: Vec<Expression>,
 }
 

@@ -6,7 +6,7 @@
 use super::case::{Case, Expression, Guard, Membership, Path, Test, Tests};
 use super::decide::Group;
 use crate::rules::{Condition, Definition, Relation, Rule, Types};
-use crate::syntax::{Form, Pattern, Variable};
+use crate::syntax::{Family, Form, Pattern, Variable};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -15,10 +15,12 @@ pub struct Code {
     pub definition: Arc<Definition>,
     pub functions: Vec<Group>,
     pub statics: Vec<Case>,
+    /// For each sort of contexts, its frames. A frame with provisos has a case that checks them.
+    pub families: Vec<Option<(Family, Vec<Option<Case>>)>>,
 }
 
 pub struct Compiler<'a> {
-    definition: &'a Arc<Definition>,
+    pub(super) definition: &'a Arc<Definition>,
     pub types: Types<'a>,
     statics: Vec<Case>,
 }
@@ -33,15 +35,19 @@ pub enum Choice {
 
 /// Where each variable of a rule is.
 #[derive(Clone, Default)]
-struct Places {
-    paths: Vec<(Variable, Path)>,
+pub(super) struct Places {
+    pub paths: Vec<(Variable, Path)>,
+    /// The variables that stand for sequences, each with how deeply those are nested.
+    pub depths: Vec<(Variable, usize)>,
+    /// The patterns that tests alone cannot match, and where each is to be matched.
+    pub pending: Vec<(Path, Pattern)>,
     registers: usize,
 }
 
 /// What the grammar says of the tree at a path: it matches one of these patterns. Nothing is known
 /// if there are none.
 #[derive(Clone, Copy, Default)]
-struct Known<'p> {
+pub(super) struct Known<'p> {
     always: &'p [Pattern],
     /// Given that all tests of form pass, in this tree and in the trees around it.
     if_shaped: &'p [Pattern],
@@ -54,16 +60,16 @@ impl<'p> Known<'p> {
 }
 
 impl Places {
-    fn find(&self, variable: Variable) -> Option<&Path> {
+    pub fn find(&self, variable: Variable) -> Option<&Path> {
         self.paths.iter().find(|(bound, _)| *bound == variable).map(|(_, path)| path)
     }
 
-    fn next_register(&mut self) -> Path {
+    pub fn next_register(&mut self) -> Path {
         self.registers += 1;
         Path { register: self.registers - 1, steps: SmallVec::new() }
     }
 
-    fn bind(&mut self, variable: Variable) {
+    pub fn bind(&mut self, variable: Variable) {
         let path = self.next_register();
         self.paths.insert(0, (variable, path));
     }
@@ -85,7 +91,8 @@ impl<'a> Compiler<'a> {
                 )
             })
             .collect();
-        Code { definition: self.definition.clone(), functions, statics: self.statics }
+        let families = self.families();
+        Code { definition: self.definition.clone(), functions, statics: self.statics, families }
     }
 
     /// Rules for registers that are known to match `declared`.
@@ -116,17 +123,31 @@ impl<'a> Compiler<'a> {
             let known = declared.get(at..=at).unwrap_or_default();
             self.tests(pattern, scope.next_register(), Known::to_be(known), &mut scope, &mut tests);
         }
-        let guards =
-            rule.conditions.iter().map(|condition| self.guard(condition, &mut scope)).collect();
-        self.body(
-            Case { rule: position, rivals: Vec::new(), tests, guards, outputs: Vec::new() },
-            &rule.right,
-            scope,
-        )
+        let case = Case { rule: position, tests, ..Case::default() };
+        let case = self.guarded(case, &rule.conditions, &mut scope);
+        self.body(case, &rule.right, scope)
+    }
+
+    /// Adds the guards for what is left of the patterns so far, and then for some conditions.
+    pub(super) fn guarded(
+        &mut self,
+        mut case: Case,
+        conditions: &[Condition],
+        scope: &mut Places,
+    ) -> Case {
+        self.lower(scope, &mut case.guards);
+        case.blame.resize(case.guards.len(), None);
+        for (at, condition) in (0..).zip(conditions) {
+            case.guards.push(self.guard(condition, scope));
+            self.lower(scope, &mut case.guards);
+            case.blame.resize(case.guards.len(), Some(at));
+        }
+        case.searches = case.guards.iter().any(|guard| matches!(guard, Guard::Search { .. }));
+        case
     }
 
     /// A name that a translation introduces is made new by the innermost static λ around all its uses.
-    fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Places) -> Case {
+    pub(super) fn body(&mut self, mut case: Case, outputs: &[Pattern], mut scope: Places) -> Case {
         fn sites(pattern: &Pattern, variable: Variable) -> Vec<&Pattern> {
             match pattern {
                 Pattern::Variable(_) | Pattern::Call(Form::STATIC_LAMBDA, ..) => pattern
@@ -143,6 +164,7 @@ impl<'a> Compiler<'a> {
                 || outputs.iter().flat_map(|output| sites(output, variable)).collect::<Vec<_>>();
             if scope.find(variable).is_none() && !matches!(uses()[..], [Pattern::Call(..)]) {
                 case.guards.push(Guard::Fresh(Some(variable.name)));
+                case.blame.push(None);
                 scope.bind(variable);
             }
         }
@@ -153,7 +175,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Adds the tests that the tree at `path` must pass, other than those that are known to hold.
-    fn tests(
+    pub(super) fn tests(
         &self,
         pattern: &Pattern,
         path: Path,
@@ -174,7 +196,8 @@ impl<'a> Compiler<'a> {
             }
             Pattern::Integer(n) => return tests.push((path, Test::Integer(*n))),
             Pattern::Name(name) => return tests.push((path, Test::Name(*name))),
-            Pattern::Node(form, children) | Pattern::Call(form, _, children) => (*form, children),
+            Pattern::Call(..) => return self.defer(pattern, path, scope, tests),
+            Pattern::Node(form, children) => (*form, children),
         };
         let [mut any, mut likely] = [known.always, known.if_shaped].map(|options| {
             options.iter().flat_map(|option| self.types.grammar.unfold(option)).collect::<Vec<_>>()
@@ -215,11 +238,11 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn guard(
-        &mut self,
-        Condition { left, relation, right }: &Condition,
-        scope: &mut Places,
-    ) -> Guard {
+    fn guard(&mut self, condition: &Condition, scope: &mut Places) -> Guard {
+        if let Some(each) = condition.element() {
+            return Guard::Each(self.each(None, &[each], &[], scope));
+        }
+        let Condition { left, relation, right } = condition;
         if let (Relation::Fresh, Some(variable)) = (relation, left.as_variable()) {
             scope.bind(variable);
             return Guard::Fresh(
@@ -228,7 +251,21 @@ impl<'a> Compiler<'a> {
         }
         let value = self.expression(left, scope);
         if right.variables().all(|variable| scope.find(variable).is_some()) {
+            let right = match (relation, right) {
+                (Relation::In | Relation::NotIn, Pattern::Call(Form::DOMAIN, _, map))
+                    if self.definition.is_structural(Form::DOMAIN) =>
+                {
+                    &map[0]
+                }
+                _ => right,
+            };
             return Guard::Compare(value, *relation, self.expression(right, scope));
+        }
+        if *relation == Relation::Unequal && right.has_call() {
+            let matching = Condition { relation: Relation::Equal, ..condition.clone() };
+            return Guard::Not(
+                self.guarded(Case::default(), &[matching], &mut scope.clone()).guards,
+            );
         }
         let (mut tests, bound, known) =
             (Tests::new(), scope.paths.len(), std::slice::from_ref(left));
@@ -239,10 +276,9 @@ impl<'a> Compiler<'a> {
         Guard::Match { value, tests, is_wanted: *relation == Relation::Equal }
     }
 
-    fn expression(&mut self, pattern: &Pattern, scope: &Places) -> Expression {
-        let mut operands = || {
-            pattern.children().iter().map(|child| self.expression(child, scope)).collect::<Vec<_>>()
-        };
+    pub(super) fn expression(&mut self, pattern: &Pattern, scope: &Places) -> Expression {
+        let definition = self.definition;
+        let mut operands = || self.expressions(pattern.children(), scope);
         match pattern {
             Pattern::Variable(variable) => scope
                 .find(*variable)
@@ -255,6 +291,10 @@ impl<'a> Compiler<'a> {
             }
             Pattern::Call(Form::STATIC_LAMBDA, ..) => self.static_function(pattern, scope),
             Pattern::Call(Form::SUBSTITUTION, sort, _) => Expression::Substitute(*sort, operands()),
+            Pattern::Call(Form::EACH, _, element) => self.sequence(element, scope),
+            Pattern::Call(form, sort, _) if definition.is_structural(*form) => {
+                Expression::Structural(*form, *sort, operands())
+            }
             Pattern::Call(form, ..) => match (
                 operands(),
                 self.definition.functions.iter().position(|function| function.form == *form),
@@ -269,6 +309,10 @@ impl<'a> Compiler<'a> {
                 },
             },
         }
+    }
+
+    fn expressions(&mut self, patterns: &[Pattern], scope: &Places) -> Vec<Expression> {
+        patterns.iter().map(|pattern| self.expression(pattern, scope)).collect()
     }
 
     fn membership(&self, form: Form, node: &Pattern) -> Membership {
@@ -289,17 +333,14 @@ impl<'a> Compiler<'a> {
             if let Some(path) = scope.find(variable).filter(|_| inner.find(variable).is_none()) {
                 captured.push(Expression::Get(path.clone()));
                 inner.bind(variable);
+                inner.depths.push((variable, scope.depth(variable)));
             }
         }
         let (parameter, body) = function.children().split_at(1);
         // `κ : static` does not say what a function takes, so its argument is tested on each call.
         let mut tests = Tests::new();
         self.tests(&parameter[0], inner.next_register(), Known::default(), &mut inner, &mut tests);
-        let case = self.body(
-            Case { rule: 0, rivals: Vec::new(), tests, guards: Vec::new(), outputs: Vec::new() },
-            body,
-            inner,
-        );
+        let case = self.body(Case { tests, ..Case::default() }, body, inner);
         self.statics.push(case);
         captured.insert(0, Expression::Integer(self.statics.len() as i64 - 1));
         Expression::Node(

@@ -16,7 +16,7 @@ impl Executor<'_> {
                     rule.place.error(format!("this program cannot start: `{call}` has no value"));
                 uncovered(error.hint("add a case to the function"))
             }
-            Stop::Mismatch | Stop::Condition(_) => {
+            Stop::Mismatch | Stop::Condition(_) | Stop::Lengths => {
                 uncovered(rule.place.error("this program does not meet the start"))
             }
             _ => self.end(stop, std::slice::from_ref(rule), &self.stack),
@@ -33,6 +33,16 @@ impl Executor<'_> {
             )),
             (Stop::LeavesGrammar(sort), Some(rule)) => {
                 End::Fault(Fault::LeavesGrammar(self.outside(rule, sort)))
+            }
+            (Stop::Answers(function), _) => {
+                let function = &definition.functions[usize::from(function)];
+                let title = format!(
+                    "a case of `{}` matches in two ways, with different results",
+                    definition.show(&function.signature())
+                );
+                End::Fault(Fault::Ambiguity(
+                    function.place.error(title).hint("add a condition that picks one"),
+                ))
             }
             (Stop::Needs(unknown), _) => End::Needs(unknown),
             (Stop::Overflow, _) => End::Limit(limits::overflow()),

@@ -4,7 +4,8 @@ use super::case::{Case, Expression, Membership};
 use super::{Code, Spender, Stop, decide::Group};
 use crate::limits;
 use crate::shared::deep;
-use crate::syntax::{Form, Pattern, Tree};
+use crate::syntax::{Form, Pattern, Sort, Tree};
+use rustc_hash::FxHashMap;
 
 /// A run shares its frames after about this many steps, and remembers this many.
 const LONG_RUN: u64 = 10_000;
@@ -28,7 +29,11 @@ pub struct Executor<'a> {
     pub is_partial: bool,
     /// Some frames that were built of late, by a hash of their parts.
     recent_frames: Vec<Tree>,
+    pub(super) known_frames: KnownFrames,
 }
+
+/// For a sort of contexts and the key of a node: that node, and its frames with what they hold.
+type KnownFrames = FxHashMap<(Sort, (Form, u64)), (Tree, Vec<(Tree, Tree)>)>;
 
 impl<'a> Executor<'a> {
     pub fn new(code: &'a Code, stack: Vec<Tree>) -> Self {
@@ -44,6 +49,7 @@ impl<'a> Executor<'a> {
             rule: 0,
             is_partial: false,
             recent_frames: Default::default(),
+            known_frames: Default::default(),
         }
     }
 
@@ -133,10 +139,22 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    /// Each case that applies: its rule, its outputs and the count of fresh names after it.
+    /// Each way in which a case applies: its rule, its outputs and the count of fresh names after it.
     pub fn all(&mut self, group: &Group) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
         let (fresh, mut all) = (self.fresh, Vec::new());
         for case in group.candidates(&self.stack)? {
+            if case.searches {
+                self.rule = case.rule;
+                let ways =
+                    if self.passes(&case.tests, 0)? { self.ways(case, 0)? } else { Vec::new() };
+                for way in ways {
+                    all.extend(
+                        self.outputs_for(case, 0, way)?
+                            .map(|(outputs, fresh)| (case.rule, outputs, fresh)),
+                    );
+                }
+                continue;
+            }
             match self.outputs(case) {
                 Ok(outputs) => {
                     all.push((case.rule, outputs, std::mem::replace(&mut self.fresh, fresh)))
@@ -231,6 +249,13 @@ impl<'a> Executor<'a> {
                 self.stack.truncate(top);
                 result
             }
+            Expression::Structural(form, sort, operands) => {
+                self.push_all(operands, base)?;
+                let result = self.structural(*form, *sort, top);
+                self.stack.truncate(top);
+                result
+            }
+            Expression::Each(each) => self.each(each, base)?.pop().ok_or(Stop::Mismatch),
             Expression::Call(..) | Expression::Apply(_) => {
                 let result = deep(|| self.call(expression, base));
                 self.stack.truncate(top);
@@ -318,6 +343,7 @@ impl<'a> Executor<'a> {
             match self.admit(case, base) {
                 Ok(()) => return Ok(case),
                 Err(stop) if stop.is_failure() => self.stack.truncate(top),
+                Err(Stop::Overlap(_)) => return Err(Stop::Answers(function as u16)),
                 Err(stop) => return Err(stop),
             }
         }

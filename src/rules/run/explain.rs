@@ -145,6 +145,10 @@ fn failure(code: &Code, rule: &Rule, state: &[Tree]) -> String {
         Err(Stop::Undefined) => {
             format!("`{}` has no value", undefined(definition, &executor.undefined))
         }
+        Err(Stop::Lengths) => "two of its sequences differ in length".to_owned(),
+        _ if rule.left.iter().any(Pattern::has_call) => {
+            "its sequences or contexts do not match".to_owned()
+        }
         _ => "a repeated variable stands for different things".to_owned(),
     }
 }

@@ -4,7 +4,7 @@ use super::bytecode::{Bytecode, Interpreter, assemble};
 use super::{
     Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group,
 };
-use crate::rules::{Definition, Derivation, Role, Rule};
+use crate::rules::{Condition, Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Name, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
 
@@ -29,6 +29,8 @@ pub struct Machine {
 struct Source {
     calculus: Arc<Calculus>,
     has_own_grammar: bool,
+    /// Whether some left side has a pattern for a sequence or a context, which does test sorts.
+    has_calls: bool,
     /// For each transition that contracts: from its configuration to that redex and its contexts.
     redexes: Vec<Option<Case>>,
     /// From each kind of configuration to a focus and its contexts.
@@ -74,19 +76,25 @@ impl Machine {
         calculus: Arc<Calculus>,
     ) -> Result<Self, Diagnostic> {
         let (machine, mut compiler) = (&derivation.machine, Compiler::new(calculus.definition()));
-        let mut case = |left: &Pattern, right: &[Pattern]| {
-            let rule = Rule::new("", left.children().to_vec(), right.to_vec(), &machine.place);
+        let mut case = |left: &Pattern, conditions: &[Condition], right: &[Pattern]| {
+            let mut rule = Rule::new("", left.children().to_vec(), right.to_vec(), &machine.place);
+            // Only its conditions say which way a search takes.
+            rule.conditions.extend(
+                conditions.iter().filter(|it| left.has_call() && it.left != *left).cloned(),
+            );
             compiler.case(0, &rule, &rule.left)
         };
+        let has_calls = machine.rules.iter().any(|rule| rule.left[0].has_call());
         let redexes = machine.rules.iter().zip(&derivation.roles).map(|(rule, role)| match role {
-            Role::Contraction(_, redex) => Some(case(&rule.left[0], redex)),
+            Role::Contraction(_, redex) => Some(case(&rule.left[0], &rule.conditions, redex)),
             _ => None,
         });
         let redexes = redexes.collect();
         let readings = machine.configurations.iter().zip(&derivation.readings);
-        let readings = readings.map(|(mode, reading)| case(mode, reading)).collect();
+        let readings = readings.map(|(mode, reading)| case(mode, &[], reading)).collect();
         let has_own_grammar = !Arc::ptr_eq(definition, machine);
-        let source = Source { calculus: calculus.clone(), has_own_grammar, redexes, readings };
+        let source =
+            Source { calculus: calculus.clone(), has_own_grammar, has_calls, redexes, readings };
         Self::compile(Compiler::new(definition), definition, Some(source))
     }
 
@@ -161,7 +169,9 @@ impl Machine {
 
     /// The redex and contexts that a transition of a derived machine contracts, given its components.
     pub fn redex(&self, transition: usize, components: Vec<Tree>) -> Option<Vec<Tree>> {
-        let Source { calculus, redexes, .. } = self.source.as_ref()?;
+        let source @ Source { calculus, redexes, has_calls, .. } = self.source.as_ref()?;
+        let adopted = |tree| if *has_calls { source.adopt(&tree) } else { tree };
+        let components = components.into_iter().map(adopted).collect();
         Executor::new(&calculus.code, components).outputs(redexes[transition].as_ref()?).ok()
     }
 

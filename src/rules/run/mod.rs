@@ -10,8 +10,12 @@ mod decide;
 mod end;
 mod execute;
 mod explain;
+mod lower;
 mod machine;
+mod reducts;
+mod search;
 mod stop;
+mod structure;
 mod unload;
 
 pub use calculus::{Calculus, Reduction};
@@ -20,6 +24,7 @@ pub use compile::{Choice, Code, Compiler};
 pub use execute::Executor;
 pub use explain::Stuck;
 pub use machine::{Machine, Running};
+pub use reducts::Reduct;
 pub use stop::{Spender, Stop};
 pub use unload::Unloader;
 

@@ -12,6 +12,10 @@ pub enum Stop {
     Condition(u16),
     /// [`Executor::undefined`](super::Executor::undefined) has no value.
     Undefined,
+    /// Two sequences that go together differ in length.
+    Lengths,
+    /// A case of the function at this position matches in two ways, with different results.
+    Answers(u16),
     Overflow,
     /// The calls that one step may make are used up.
     Calls,
@@ -26,7 +30,7 @@ pub enum Stop {
 impl Stop {
     /// Whether another case may be tried.
     pub fn is_failure(self) -> bool {
-        matches!(self, Self::Mismatch | Self::Condition(_) | Self::Undefined)
+        matches!(self, Self::Mismatch | Self::Condition(_) | Self::Undefined | Self::Lengths)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The mistakes that show without running a program.
 
+mod contexts;
 mod overlap;
+mod precedence;
 
 use super::{Definition, FileKind, Relation, Rule, Types};
 use crate::syntax::{Diagnostic, Form, Kind, Pattern, Place, Result, Sort};
@@ -32,7 +34,8 @@ fn check(definition: &Definition) -> Result<()> {
     let validator = Validator { definition, types: Types::new(&definition.grammar) };
     validator.is_complete()?;
     validator.functions()?;
-    definition.clauses().try_for_each(|rule| validator.calls(rule))?;
+    Diagnostic::gather(definition.clauses().map(|rule| validator.calls(rule)))?;
+    contexts::check(definition)?;
     match (definition.kind, &definition.route) {
         (FileKind::Calculus, _) => validator.calculus()?,
         (_, None) => validator.machine()?,
@@ -42,6 +45,9 @@ fn check(definition: &Definition) -> Result<()> {
             return outputs
                 .try_for_each(|rule| validator.within(&rule.right[0], route.target, &rule.place));
         }
+    }
+    if definition.is_nondeterministic {
+        return Ok(());
     }
     overlap::check(definition, &validator.types)
 }
@@ -130,6 +136,9 @@ impl Validator<'_> {
         let error = stray.into_iter().fold(error, |error, stray| {
             error.note(format!("`{stray}` is a `{part}`, and no `{wanted}`"))
         });
+        let error = precedence::explain(error, definition, pattern, |other| {
+            self.types.fits_sort(other, sort)
+        });
         Err(error.hint("change it, or add a production that holds it"))
     }
 
@@ -150,14 +159,14 @@ impl Validator<'_> {
 
     fn can_match(&self, rule: &Rule, declared: &[Pattern]) -> Result<()> {
         match rule.left.iter().zip(declared).find(|(part, slot)| !self.types.meets(part, slot)) {
-            Some((part, slot)) => Err(self.never_fires(
-                rule,
-                format!(
-                    "no `{}` is a `{}`",
-                    self.definition.show(part),
-                    self.definition.show(slot)
-                ),
-            )),
+            Some((part, slot)) => {
+                let definition = self.definition;
+                let why =
+                    format!("no `{}` is a `{}`", definition.show(part), definition.show(slot));
+                Err(precedence::explain(self.never_fires(rule, why), definition, part, |other| {
+                    self.types.meets(other, slot)
+                }))
+            }
             None => Ok(()),
         }
     }
@@ -229,10 +238,12 @@ impl Validator<'_> {
                 _ => Vec::new(),
             };
             for (argument, sort) in arguments.iter().zip(sorts) {
+                let argument = if *form == Form::UPDATE { argument.element() } else { argument };
                 sort.map_or(Ok(()), |sort| self.within(argument, sort, &rule.place))?;
             }
         }
         for condition in &rule.conditions {
+            let condition = &condition.element().unwrap_or_else(|| condition.clone());
             let is_integer =
                 |side: &Pattern| grammar.heads(side).iter().all(|form| *form == Form::INTEGER);
             let text = || self.definition.show_condition(condition);
@@ -255,7 +266,7 @@ impl Validator<'_> {
     }
 
     fn calculus(&self) -> Result<()> {
-        let (definition, types) = (self.definition, &self.types);
+        let definition = self.definition;
         let (sort, start) = (definition.closure_sort()?, definition.start()?);
         self.within(&start.right[0], sort, &start.place)?;
         self.within(
@@ -272,53 +283,56 @@ impl Validator<'_> {
             .map(|sort| definition.grammar.variable(sort))
             .collect();
         for frame in &definition.frames {
-            self.within(&frame.fill(declared[0].clone()), sort, &frame.place).map_err(|error| {
-                error.note(format!(
-                    "the hole of a frame can hold any `{}`",
-                    definition.grammar.name(sort)
-                ))
-            })?;
+            self.within(&definition.filled(&frame.closure, &declared[0]), sort, &frame.place)
+                .map_err(|error| {
+                    error.note(format!(
+                        "the hole of a frame can hold any `{}`",
+                        definition.grammar.name(sort)
+                    ))
+                })?;
         }
         // The rules so far that apply to all they match, and how many of those are equations.
         let (mut earlier, mut equations) = (Vec::new(), 0);
-        for (at, (_, rule)) in Definition::by_priority(&definition.equations)
-            .chain(Definition::by_priority(&definition.rules))
-            .enumerate()
-        {
+        let all = Definition::by_priority(&definition.equations)
+            .chain(Definition::by_priority(&definition.rules));
+        Diagnostic::gather(all.enumerate().map(|(at, (_, rule))| {
             let full = definition.in_full(rule);
-            let is_context = |part: &Pattern| {
-                part.form() == Some(Form::INDEX)
-                    && part.children()[0]
-                        .sort()
-                        .is_some_and(|sort| definition.layers.contains(&sort))
-            };
-            self.can_match(&full, &declared).map_err(|error| match full.left[0].subpatterns().any(is_context) {
-   true => error.hint("a redex cannot hold a context; to reach past frames, add a layer with a `{delimiter …}`"), false => error })?;
-            if rule.left == rule.right && rule.left[0].form().is_some_and(Form::is_arithmetic) {
-                let error =
-                    rule.place.error(format!("{} rewrites its redex to itself", rule.title()));
-                return Err(error.hint("arithmetic goes in braces, as in `{n0 + n1}`"));
-            }
-            if definition.values.is_some_and(|values| types.fits_sort(&full.left[0], values)) {
-                return Err(self.never_fires(
-                    rule,
-                    format!(
-                        "`{}` is a value, and values are not reduced",
-                        definition.show(&full.left[0])
-                    ),
-                ));
-            }
+            self.rule(rule, &full, &declared)?;
             let rivals = if rule.is_fallback { earlier.len() } else { equations };
             self.is_reached(rule, &full.left, &earlier[..rivals])?;
-            for (part, sort) in full.right.iter().zip(declared.iter().filter_map(Pattern::sort)) {
-                self.within(part, sort, &rule.place)?;
-            }
             earlier.extend(full.is_total().then_some(full));
             if at < definition.equations.len() {
                 equations = earlier.len();
             }
+            Ok(())
+        }))
+    }
+
+    /// `full` is the rule with all its contexts, and `declared` has a variable for each part.
+    fn rule(&self, rule: &Rule, full: &Rule, declared: &[Pattern]) -> Result<()> {
+        let definition = self.definition;
+        self.can_match(full, declared)?;
+        if rule.left == rule.right && rule.left[0].form().is_some_and(Form::is_arithmetic) {
+            let error = rule.place.error(format!("{} rewrites its redex to itself", rule.title()));
+            return Err(error.hint("arithmetic goes in braces, as in `{n0 + n1}`"));
         }
-        Ok(())
+        let is_value = |part: &Pattern| {
+            definition.values.is_some_and(|values| self.types.fits_sort(part, values))
+        };
+        if is_value(&full.left[0]) {
+            let why = format!(
+                "`{}` is a value, and values are not reduced",
+                definition.show(&full.left[0])
+            );
+            return Err(precedence::explain(
+                self.never_fires(rule, why),
+                definition,
+                &full.left[0],
+                |other| !is_value(other) && self.types.meets(other, &declared[0]),
+            ));
+        }
+        let mut parts = full.right.iter().zip(declared.iter().filter_map(Pattern::sort));
+        parts.try_for_each(|(part, sort)| self.within(part, sort, &rule.place))
     }
 
     fn machine(&self) -> Result<()> {

@@ -100,6 +100,7 @@ impl Witnesses<'_> {
         let calculus = Calculus::new(definition)?;
         let mut sides: Vec<Vec<Pattern>> =
             definition.rules.iter().map(|rule| definition.in_full(rule).left).collect();
+        sides.retain(|side| !side.iter().any(Pattern::has_call));
         let mut redexes: Vec<_> =
             sides.iter().filter_map(|side| self.instances(side).into_iter().next()).collect();
         redexes.sort_by_cached_key(|state| size(state));
@@ -111,7 +112,7 @@ impl Witnesses<'_> {
         {
             let contexts = || definition.registers().map(|sort| definition.unmentioned(sort));
             sides.extend(
-                definition.frames.iter().map(|frame| {
+                definition.frames.iter().filter(|frame| frame.is_direct()).map(|frame| {
                     [frame.fill(redex.clone())].into_iter().chain(contexts()).collect()
                 }),
             );
@@ -131,7 +132,7 @@ impl Witnesses<'_> {
         let sides: Vec<_> = definition
             .rules
             .iter()
-            .filter(|rule| !rule.is_fallback)
+            .filter(|rule| !rule.is_fallback && !rule.left[0].has_call())
             .map(|rule| rule.left.clone())
             .collect();
         let states = self.overlaps(&sides);

@@ -48,17 +48,22 @@ impl Comparison<'_> {
             if one.binders().eq(other.binders()) {
                 return self.trees(one.part, other.part, renamed);
             }
+            if one
+                .binders()
+                .zip(other.binders())
+                .any(|(a, b)| a.names().count() != b.names().count())
+            {
+                return false;
+            }
             let common = || {
-                let names = (renamed..).zip(one.binders().filter_map(Tree::as_name));
+                let names = (renamed..).zip(one.names());
                 names.map(|(index, name)| {
                     Tree::name(name.made(Origin::Apart, crate::Name::INDICES - 1 - index))
                 })
             };
-            let [a, b] = [&one, &other].map(|side| {
-                let names = side.binders().filter_map(Tree::as_name);
-                binding.substitute(side.part, names.zip(common()))
-            });
-            self.trees(&a, &b, renamed + one.over.len() as u32)
+            let [a, b] = [&one, &other]
+                .map(|side| binding.substitute(side.part, side.names().zip(common())));
+            self.trees(&a, &b, renamed + one.names().count() as u32)
         })
     }
 }

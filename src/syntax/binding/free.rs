@@ -23,7 +23,7 @@ impl Notations {
         }
         let (mut all, mut leaves) = (NameSet::default(), smallvec::SmallVec::<[Name; 2]>::new());
         for scoped in self.scoped(tree.form(), tree.children()) {
-            let mut bound = scoped.binders().filter_map(Tree::as_name);
+            let mut bound = scoped.names();
             if let Some(name) = scoped.part.as_name() {
                 leaves.extend(bound.all(|binder| binder != name).then_some(name));
             } else if !scoped.part.is_leaf() {
@@ -57,7 +57,7 @@ impl Notations {
         let mut all = Vec::new();
         for scoped in self.scoped(*form, children) {
             for (variable, inner) in self.occurrences(scoped.part) {
-                all.push((variable, scoped.binders().chain(inner).collect()));
+                all.push((variable, scoped.binders().map(Pattern::element).chain(inner).collect()));
             }
         }
         all
@@ -66,7 +66,9 @@ impl Notations {
     /// Each binder of a pattern.
     pub fn binders_in<'p>(&self, pattern: &'p Pattern) -> impl Iterator<Item = &'p Pattern> {
         pattern.subpatterns().filter_map(|node| Some((node.form()?, node.children()))).flat_map(
-            move |(form, children)| self.binders(form, children.len()).map(|at| &children[at]),
+            move |(form, children)| {
+                self.binders(form, children.len()).map(|at| children[at].element())
+            },
         )
     }
 }

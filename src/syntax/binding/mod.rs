@@ -2,7 +2,7 @@
 //!
 //! A notation says which of its children bind in which. [`Notations::scoped`] is the one reading of
 //! that, for trees, patterns and phrases alike. Where two binders of one node have the same name,
-//! the later one shadows the earlier.
+//! the later one shadows the earlier. A binder is a name or a sequence of names.
 
 mod equal;
 mod free;
@@ -16,7 +16,7 @@ pub use legible::Legible;
 pub use rename::{Binders, Namer};
 pub use set::NameSet;
 
-use super::{Form, Grammar, Notations};
+use super::{Form, Grammar, Name, Notations, Tree};
 use smallvec::SmallVec;
 
 /// What it takes to build terms under binders: who binds what, and the sorts of new nodes.
@@ -39,6 +39,13 @@ impl<'a, T> Scoped<'a, T> {
     pub fn binders(&self) -> impl Iterator<Item = &'a T> {
         let siblings = self.siblings;
         self.over.iter().map(move |at| &siblings[*at])
+    }
+}
+
+impl Scoped<'_, Tree> {
+    /// The names that are bound over it, from left to right.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.binders().flat_map(Tree::names)
     }
 }
 

@@ -28,7 +28,7 @@ struct Binder {
 /// The position and the name of each binder among the children of a node.
 fn own_binders(node: &Tree, notations: &Notations) -> SmallVec<[(usize, Name); 2]> {
     let positions = notations.binders(node.form(), node.children().len());
-    positions.filter_map(|at| Some((at, node.children()[at].as_name()?))).collect()
+    positions.flat_map(|at| node.children()[at].names().map(move |name| (at, name))).collect()
 }
 
 impl Binders {
@@ -148,8 +148,10 @@ impl<N: Namer> Rebuild<'_, N> {
         self.next_binder += own.len();
         (first..self.next_binder).for_each(|binder| self.choose(binder, first));
         let mut children: SmallVec<[Tree; 4]> = tree.children().iter().cloned().collect();
-        for (binder, (at, _)) in (first..).zip(&own) {
-            children[*at] = self.namer.finish(Tree::name(self.names[binder]));
+        let mut names = self.names[first..].iter().copied();
+        for at in notations.binders(tree.form(), children.len()) {
+            let renamed = children[at].map_names(&mut |old| names.next().unwrap_or(old));
+            children[at] = self.finish_all(&renamed);
         }
         for Scoped { position, part, over, .. } in notations.scoped(tree.form(), tree.children()) {
             let over = || (first..).zip(&own).filter(|(_, (binder, _))| over.contains(binder));
@@ -163,6 +165,10 @@ impl<N: Namer> Rebuild<'_, N> {
         }
         let node = Tree::node(tree.form(), children);
         self.namer.finish(node)
+    }
+
+    fn finish_all(&self, binder: &Tree) -> Tree {
+        self.namer.finish(binder.map_parts(|part| self.finish_all(part)))
     }
 
     /// A name is free if the innermost binder that has it is not used in the new scope. The

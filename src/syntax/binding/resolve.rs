@@ -43,7 +43,7 @@ impl Language {
         }
         for scoped in self.notations.scoped(tree.form(), tree.children()) {
             let (at, outer) = (scoped.position, scope.len());
-            scope.extend(scoped.over.iter().filter_map(|binder| children[*binder].as_name()));
+            scope.extend(scoped.over.iter().flat_map(|binder| children[*binder].names()));
             children[at] = deep(|| self.resolve_as(scoped.part, &slots(at), scope));
             scope.truncate(outer);
         }

@@ -18,6 +18,7 @@ impl Binding<'_> {
             replacements.retain(|(old, _)| *old != name);
             replacements.push((name, value));
         }
+        replacements.retain(|(name, value)| value.as_name() != Some(*name));
         let levels = smallvec::smallvec![replacements];
         Substitution { binding: self, levels, done: FxHashMap::default() }.tree(term, 0)
     }
@@ -57,10 +58,10 @@ impl Substitution<'_> {
         let (notations, old) = (self.binding.notations, node.children());
         let mut new: SmallVec<[Tree; 4]> = old.iter().cloned().collect();
         for binder in notations.binders(node.form(), old.len()) {
-            if let Some(name) = old[binder].as_name().filter(|_| self.captures(node, binder, level))
+            for name in old[binder].names().filter(|name| self.captures(node, binder, *name, level))
             {
-                new[binder] =
-                    Tree::name(self.unused(name, &new, level)).sorted(old[binder].sorts());
+                let unused = self.unused(name, &new, level);
+                new[binder] = new[binder].map_names(&mut |x| if x == name { unused } else { x });
             }
         }
         for scoped in notations.scoped(node.form(), old) {
@@ -79,13 +80,12 @@ impl Substitution<'_> {
     }
 
     /// Whether a value that has this binder's name would come into its scope.
-    fn captures(&self, node: &Tree, binder: usize, level: usize) -> bool {
+    fn captures(&self, node: &Tree, binder: usize, bound: Name, level: usize) -> bool {
         let (notations, children) = (self.binding.notations, node.children());
-        let Some(bound) = children[binder].as_name() else { return false };
         let enters = |name: Name| {
             notations.scoped(node.form(), children).any(|scoped| {
                 scoped.over.contains(&binder)
-                    && scoped.binders().all(|other| other.as_name() != Some(name))
+                    && scoped.names().all(|other| other != name)
                     && notations.is_free(name, scoped.part)
             })
         };
@@ -112,15 +112,18 @@ impl Substitution<'_> {
         new: &[Tree],
         level: usize,
     ) -> usize {
-        let is_replaced =
-            |tree: &Tree| self.levels[level].iter().any(|(x, _)| tree.as_name() == Some(*x));
+        let is_replaced = |tree: &Tree| {
+            tree.names().any(|name| self.levels[level].iter().any(|(x, _)| name == *x))
+        };
         if scoped.over.iter().all(|at| old[*at] == new[*at] && !is_replaced(&old[*at])) {
             return level;
         }
         let mut inner = self.levels[level].clone();
-        for (name, at) in scoped.over.iter().filter_map(|at| Some((old[*at].as_name()?, *at))) {
-            inner.retain(|(other, _)| *other != name);
-            inner.extend((old[at] != new[at]).then(|| (name, new[at].clone())));
+        for (old, new) in
+            scoped.over.iter().flat_map(|at| old[*at].elements().zip(new[*at].elements()))
+        {
+            inner.retain(|(other, _)| Some(*other) != old.as_name());
+            inner.extend(old.as_name().filter(|_| old != new).map(|name| (name, new.clone())));
         }
         inner.retain(|(name, _)| self.binding.notations.is_free(*name, scoped.part));
         let recent = self.levels.iter().enumerate().rev().take(16);

@@ -1,0 +1,123 @@
+//! Every decomposition of a closure, where the way to a redex may branch.
+
+use super::{End, Reduction, Spender, calculus::two_decompositions};
+use crate::syntax::Tree;
+
+/// One step that a run can take.
+#[derive(Clone, Debug)]
+pub struct Reduct {
+    /// The position of its rule.
+    pub rule: usize,
+    /// The redex and the contractum, each followed by its contexts and state.
+    pub state: Vec<Tree>,
+    pub result: Vec<Tree>,
+    /// How many names and locations have been made after it.
+    pub fresh: u32,
+}
+
+impl Reduction<'_> {
+    /// The steps that can come next, outermost and leftmost first. There is at least one, and only
+    /// a nondeterministic calculus may have more.
+    pub fn reducts(&mut self) -> Result<Vec<Reduct>, End> {
+        let definition = &**self.calculus.definition();
+        let mut all = loop {
+            self.plug()?;
+            if let Some(all) = self.explore()? {
+                break all;
+            }
+        };
+        if definition.is_nondeterministic {
+            return Ok(all);
+        }
+        if all.iter().any(|found| !definition.rules[found.rule].is_fallback) {
+            all.retain(|found| !definition.rules[found.rule].is_fallback);
+        }
+        let [first, second, ..] = &all[..] else { return Ok(all) };
+        let [one, other] = [first, second].map(|found| {
+            format!(
+                "`{}` is a redex of {}",
+                definition.brief(&found.state[0]),
+                definition.rules[found.rule].name
+            )
+        });
+        let place = &definition.rules[second.rule].place;
+        Err(two_decompositions(
+            definition,
+            place,
+            &self.executor.stack[0],
+            format!("{one}, and {other}"),
+        ))
+    }
+
+    /// The redexes of the focus, which stays as it is. If an equation applies instead, the run is
+    /// left where that happened.
+    fn explore(&mut self) -> Result<Option<Vec<Reduct>>, End> {
+        let (calculus, whole) = (self.calculus, self.executor.stack.clone());
+        let definition = &**calculus.definition();
+        let (mut pending, mut all, mut stuck) = (vec![whole.clone()], Vec::new(), None);
+        while let Some(state) = pending.pop() {
+            self.executor.stack = state;
+            let is_value = self.trying(&[], |own| own.has_sort(&own.stack[0], calculus.values))?;
+            // Where anything may be reduced, so may the parts of a value.
+            if is_value && !definition.is_nondeterministic {
+                continue;
+            }
+            if !is_value {
+                if let Some(equation) =
+                    self.trying(&definition.equations, |own| own.fire(&calculus.equations))?
+                {
+                    self.trying(&[], |own| own.spend(Spender::Equation(equation)))?;
+                    return Ok(None);
+                }
+                stuck = Some(self.executor.stack.clone());
+                let found = self.contractions()?.into_iter();
+                all.extend(found.map(|(rule, result, fresh)| Reduct {
+                    rule,
+                    state: self.executor.stack.clone(),
+                    result,
+                    fresh,
+                }));
+            }
+            let first = pending.len();
+            for (_, inside, _) in self.trying(&[], |own| own.all(&calculus.enter))? {
+                pending.extend((!pending[first..].contains(&inside)).then_some(inside));
+            }
+            pending[first..].reverse();
+        }
+        self.executor.stack = whole;
+        match stuck {
+            _ if !all.is_empty() => Ok(Some(all)),
+            Some(stuck) if !self.executor.stack[0].sorts().contains(calculus.values) => {
+                Err(End::Stuck(stuck))
+            }
+            _ => Err(self.value()),
+        }
+    }
+
+    /// What the focus itself contracts to.
+    fn contractions(&mut self) -> Result<Vec<(usize, Vec<Tree>, u32)>, End> {
+        let (calculus, definition) = (self.calculus, &**self.calculus.definition());
+        self.trying(&definition.rules, |own| match definition.is_nondeterministic {
+            true => own.choices(&calculus.rules, &definition.rules),
+            false => Ok(own.peek(&calculus.rules)?.into_iter().collect()),
+        })
+    }
+}
+
+impl super::Executor<'_> {
+    /// Each different way in which one of `rules` applies. A rule marked `{otherwise}` counts only
+    /// if it is the first that does.
+    pub(super) fn choices(
+        &mut self,
+        group: &super::decide::Group,
+        rules: &[crate::rules::Rule],
+    ) -> Result<Vec<(usize, Vec<Tree>, u32)>, super::Stop> {
+        let mut kept: Vec<(usize, Vec<Tree>, u32)> = Vec::new();
+        for way in self.all(group)? {
+            let counts =
+                !rules[way.0].is_fallback || kept.first().is_none_or(|first| first.0 == way.0);
+            kept.extend((counts && !kept.contains(&way)).then_some(way));
+        }
+        Ok(kept)
+    }
+}

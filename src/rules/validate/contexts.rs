@@ -1,0 +1,69 @@
+//! What a calculus cannot do with its contexts.
+
+use crate::rules::{Definition, FileKind, Rule};
+use crate::syntax::{Form, Pattern, Result, Sort};
+
+pub fn check(definition: &Definition) -> Result<()> {
+    for rule in definition.clauses() {
+        let matched = rule.conditions.iter().map(|condition| &condition.right);
+        let bound = |part: &Pattern| {
+            part.variables()
+                .all(|it| rule.left.iter().flat_map(Pattern::variables).any(|own| own == it))
+        };
+        let mut parts = rule
+            .left
+            .iter()
+            .chain(matched.filter(|part| !bound(part)))
+            .flat_map(Pattern::subpatterns);
+        if let Some(part) = parts.find(|part| matches!(part, Pattern::Call(Form::PLUG, _, operands) if operands[0].as_variable().is_none() && !part.computes())) {
+            let error = rule.place.error(format!("`{}` cannot be matched", definition.show(part)));
+            return Err(error.hint("match one letter for each context, as in `E[reset F[t]]`"));
+        }
+    }
+    if definition.kind != FileKind::Calculus || !definition.is_general() {
+        return Ok(());
+    }
+    definition.kinds.iter().try_for_each(|kind| is_used(definition, *kind))?;
+    let grammar = &definition.grammar;
+    let data = grammar
+        .sorts()
+        .filter(|sort| grammar.family(*sort).is_none() && !definition.layers.contains(sort));
+    let mut parts = data.flat_map(|sort| grammar.productions(sort)).flat_map(Pattern::variables);
+    match parts.find(|part| definition.binds_over_hole(&Pattern::Variable(*part))) {
+        Some(context) => Err(definition
+            .place
+            .error(format!(
+                "a term cannot hold the context `{}`, whose frames bind names",
+                context.name
+            ))
+            .hint("keep it as a function, like `λx. E[x]`")),
+        None => Ok(()),
+    }
+}
+
+/// A kind that nothing uses was most likely meant to be the first.
+fn is_used(definition: &Definition, kind: Sort) -> Result<()> {
+    let others =
+        definition.nestings.iter().filter(|other| other.kind != kind).map(|other| &other.pattern);
+    let data = definition
+        .grammar
+        .sorts()
+        .filter(|sort| *sort != kind)
+        .flat_map(|sort| definition.grammar.productions(sort));
+    let rules = definition.clauses().flat_map(Rule::patterns);
+    let is_hidden =
+        |production: &&Pattern| production.form() == Some(Form::INDEX) && production.has_hole();
+    let mut parts =
+        others.chain(rules).chain(data.filter(|it| !is_hidden(it))).flat_map(Pattern::variables);
+    let own = definition
+        .nestings
+        .iter()
+        .find(|own| own.kind == kind && own.place.is_beside(&definition.place));
+    match own.filter(|_| kind != definition.kinds[0] && !parts.any(|part| part.sort == kind)) {
+        Some(own) => Err(own
+            .place
+            .error(format!("nothing uses the context `{}`", definition.grammar.name(kind)))
+            .hint("steps happen in the first context, so list that one first; an outer layer needs a `{delimiter …}`")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,119 @@
+//! Contexts as data. A context is a stack of frames, innermost on top: `C[frame]`.
+//!
+//! The productions of its sort say where the hole of each frame is. That may be at any depth.
+
+use super::{Form, Grammar, Pattern, Sort, Sorts, Tree};
+
+/// A node around a hole, and the position of the child that holds the hole.
+pub type Level = (Tree, usize);
+
+/// The frames that can lie in a context of some sort.
+#[derive(Clone, Debug)]
+pub struct Family {
+    /// The sorts of the stacks that such a context starts with.
+    pub prefixes: Sorts,
+    pub frames: Vec<Pattern>,
+    pub empty: Form,
+}
+
+impl Grammar {
+    /// There is one if every member of the sort is a stack of frames.
+    pub fn family(&self, sort: Sort) -> Option<Family> {
+        let (mut prefixes, mut frames, mut empty) = (Sorts::from(sort), Vec::new(), None);
+        let mut pending = vec![sort];
+        while let Some(next) = pending.pop() {
+            for production in self.alternatives(next) {
+                match (production.form()?, production.children()) {
+                    (form, []) if empty.is_none_or(|old| old == form) => empty = Some(form),
+                    (Form::INDEX, [outer, frame]) if frame.has_hole() => {
+                        let outer = outer.sort()?;
+                        pending.extend((!prefixes.contains(outer)).then_some(outer));
+                        prefixes = prefixes | outer;
+                        frames.extend((!frames.contains(frame)).then(|| frame.clone()));
+                    }
+                    _ => return None,
+                }
+            }
+        }
+        let is_context = !frames.is_empty();
+        empty.filter(|_| is_context).map(|empty| Family { prefixes, frames, empty })
+    }
+
+    /// The nodes on the way to the hole of `frame`, which is an instance of `shape`. The outermost
+    /// comes first.
+    pub fn levels(&self, mut shape: &Pattern, frame: &Tree) -> Vec<Level> {
+        let (mut levels, mut tree) = (Vec::new(), frame);
+        while let Some(at) = shape.children().iter().position(Pattern::has_hole) {
+            let cell =
+                |head: &Tree, tail: &Tree| Tree::node(Form::SEQUENCE, [head.clone(), tail.clone()]);
+            match (tree.form(), tree.children()) {
+                (Form::SEGMENTS, [front, _, rest]) => {
+                    levels.extend(front.elements().map(|head| (cell(head, &Tree::HOLE), 1)));
+                    levels.push((cell(&Tree::HOLE, rest), 0));
+                }
+                _ => levels.push((tree.clone(), at)),
+            }
+            (shape, tree) = (&shape.children()[at], &tree.children()[at]);
+        }
+        levels
+    }
+
+    /// `frame`, which is an instance of `shape`, with `inner` in its hole.
+    pub fn fill(&self, shape: &Pattern, frame: &Tree, inner: Tree) -> Tree {
+        let levels = self.levels(shape, frame).into_iter();
+        levels.rfold(inner, |inner, (node, at)| self.classify(node.with_child(at, inner)))
+    }
+
+    /// Each way to see `node` as an instance of `shape` with something in its hole.
+    pub fn splits(&self, shape: &Pattern, node: &Tree) -> Vec<(Tree, Tree)> {
+        let slots = shape.children();
+        let Some(at) = slots.iter().position(Pattern::has_hole) else {
+            return vec![(self.classify(Tree::HOLE), node.clone())];
+        };
+        let candidates = match shape.form() {
+            Some(Form::SEGMENTS) => self.segments(node),
+            form if form == Some(node.form()) => vec![node.clone()],
+            _ => Vec::new(),
+        };
+        let fits = |node: &Tree| {
+            let mut parts = slots.iter().zip(node.children()).enumerate();
+            parts.all(|(position, (slot, part))| position == at || slot.admits(part))
+        };
+        let ways = |node: Tree| {
+            let inner = self.splits(&slots[at], &node.children()[at]).into_iter();
+            inner.map(move |(frame, inner)| (self.classify(node.with_child(at, frame)), inner))
+        };
+        candidates.into_iter().filter(fits).flat_map(ways).collect()
+    }
+
+    /// A sequence, split at each of its elements.
+    fn segments(&self, mut rest: &Tree) -> Vec<Tree> {
+        let (mut front, mut all) = (Vec::new(), Vec::new());
+        while let (Form::SEQUENCE, [head, tail]) = (rest.form(), rest.children()) {
+            let parts = [self.sequence(front.clone()), head.clone(), tail.clone()];
+            all.push(Tree::node(Form::SEGMENTS, parts));
+            front.push(head.clone());
+            rest = tail;
+        }
+        all
+    }
+
+    /// The context `outer` with these frames inside it. They are given innermost first.
+    pub fn nested(&self, outer: Tree, frames: &[Tree]) -> Tree {
+        let push =
+            |outer, frame: &Tree| self.classify(Tree::node(Form::INDEX, [outer, frame.clone()]));
+        frames.iter().rfold(outer, push)
+    }
+}
+
+impl Tree {
+    /// The frames of a context, innermost first, each with the context outside it.
+    pub fn stack(&self) -> impl Iterator<Item = (&Self, &Self)> {
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let (Form::INDEX, [outer, frame]) = (rest.form(), rest.children()) else { return None };
+            rest = outer;
+            Some((frame, outer))
+        })
+    }
+}
