@@ -39,6 +39,8 @@ pub mod check;
 #[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
 pub mod machine;

@@ -30,6 +30,8 @@ pub const SEARCH: u64 = 10_000_000;
 pub const TRACE_FUEL: u64 = 1_000;
 /// Steps of an evaluation, unless `--fuel` says otherwise.
 pub const EVAL_FUEL: u64 = 20_000_000;
+/// States of a graph, unless `--fuel` says otherwise.
+pub const GRAPH_FUEL: u64 = 100_000;
 /// The part of the machine's memory, or of its control group's, that a command may fill, in percent.
 pub const MEMORY_PERCENT: u64 = 75;
 /// The environment variable that sets another limit on memory, in MiB.

@@ -22,6 +22,8 @@ pub enum Side {
     Ends(Evaluation),
     /// Its state after the first of these steps comes again after the second.
     Loops(u64, u64),
+    /// All its ends, which lack that of the other side.
+    Results(Vec<Evaluation>),
 }
 
 #[derive(Clone, Debug)]
@@ -53,7 +55,7 @@ pub enum Halt {
 }
 
 impl Halt {
-    fn at_the_end(sides: [Side; 2]) -> Self {
+    pub(super) fn at_the_end(sides: [Side; 2]) -> Self {
         Self::Differs(Box::new(Difference { step: None, sides }))
     }
 
@@ -66,6 +68,9 @@ impl Halt {
 impl Pair<'_> {
     /// Runs a program on both sides.
     pub fn compare(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
+        if self.has_choices() {
+            return self.compare_results(program, fired);
+        }
         let steppers = || self.engines[0].stepper(program).zip(self.engines[1].stepper(program));
         if let Some(steppers) = (self.comparison == Comparison::LockStep).then(steppers).flatten() {
             return self.lock_step(steppers.into(), fired);
@@ -221,7 +226,7 @@ fn repetition(engine: &dyn Engine, program: &Tree, steps: u64) -> Option<Side> {
 }
 
 /// Runs one side to its end. The step that shows that the fuel is not enough stays out of `fired`.
-fn evaluate_counting(
+pub(super) fn evaluate_counting(
     engine: &dyn Engine,
     program: &Tree,
     fuel: u64,

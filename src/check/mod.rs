@@ -14,6 +14,7 @@ mod observe;
 mod pair;
 mod plan;
 mod report;
+mod results;
 mod search;
 mod shrink;
 mod sweep;

@@ -5,9 +5,9 @@
 
 use crate::engine::{About, Engine, Outcome, Snapshot, evaluate};
 use crate::reduction::{Decomposition, Value};
-use crate::rules::{Definition, Types};
+use crate::rules::{Definition, Types, Unloader};
 use crate::shared::deep;
-use crate::syntax::{Form, Kind, Name, Origin, Pattern, Sort, Sorts, Tree, View};
+use crate::syntax::{Form, Kind, Name, Pattern, Sort, Sorts, Tree, View};
 use rustc_hash::FxHashMap;
 
 /// The steps that a probe of a predefined name may take.
@@ -53,6 +53,7 @@ pub struct Observer<'a> {
     /// The leaves that can be applied, by their keys.
     functions: Vec<(Form, u64)>,
     word: Name,
+    unloader: Option<Unloader>,
 }
 
 /// One look at one result.
@@ -76,6 +77,7 @@ impl<'a> Observer<'a> {
             machinery,
             functions: primitives(engine),
             word: Name::new("function"),
+            unloader: engine.rule_file().filter(|_| engine.about().is_interpreted).as_ref().and_then(Unloader::new),
         }
     }
 
@@ -101,7 +103,8 @@ impl<'a> Observer<'a> {
             _ => return None,
         };
         let (look, state) = (&mut Look::default(), state.iter().filter_map(|at| rest.get(*at)));
-        let value = self.see(value, look);
+        let unloaded = self.unloader.as_ref().and_then(|it| it.apply(&[std::slice::from_ref(value), rest].concat()));
+        let value = self.see(unloaded.as_ref().unwrap_or(value), look);
         let mut seen: Vec<Tree> = state.clone().map(|part| self.see(part, look)).collect();
         let mut next = 0;
         while let Some(key) = look.met.get(next).copied() {
@@ -136,7 +139,7 @@ impl<'a> Observer<'a> {
     fn see(&self, tree: &Tree, look: &mut Look) -> Tree {
         match tree.view() {
             View::Integer(_) => tree.clone(),
-            _ if is_made_up(tree) => {
+            _ if tree.is_made_up() => {
                 let number = *look.numbers.entry(tree.key()).or_insert_with(|| {
                     look.met.push(tree.key());
                     look.met.len()
@@ -156,7 +159,7 @@ impl<'a> Observer<'a> {
 
     fn see_inside(&self, tree: &Tree, look: &mut Look) -> Tree {
         if let View::Map(map) = tree.view() {
-            let written = map.values().filter(|(key, _)| !is_made_up(key));
+            let written = map.values().filter(|(key, _)| !key.is_made_up());
             let entries = written.map(|(key, image)| (self.see(key, look), self.see(image, look)));
             let map: crate::syntax::Map = entries.map(|entry| (entry.0.key(), entry)).collect();
             return if map.is_empty() { Tree::constant(Form::EMPTY) } else { Tree::map(map) };
@@ -216,17 +219,13 @@ impl<'a> Observer<'a> {
     }
 }
 
-fn is_made_up(leaf: &Tree) -> bool {
-    leaf.form() == Form::LOCATION || leaf.as_name().is_some_and(|name| name.is_from(Origin::Fresh))
-}
-
 /// The sorts that hold code and are no sort of values: those that meet programs or closures, and
 /// the others.
 fn code_sorts(file: &Definition) -> (Sorts, Sorts) {
     let (grammar, types) = (&file.grammar, Types::new(&file.grammar));
     let productions = || grammar.sorts().flat_map(|sort| grammar.productions(sort));
     let binders = productions().flat_map(|production| file.notations.binders_in(production));
-    let bound: Vec<_> = binders.filter_map(|binder| grammar.namespace_of(binder)).collect();
+    let bound: Vec<_> = binders.filter_map(|binder| grammar.binder_space(binder)).collect();
     let programs: Sorts = file.program_sort().into_iter().chain(file.closures).collect();
     let mut code = Sorts::NONE;
     loop {

@@ -38,6 +38,8 @@ pub struct Pair<'a> {
     pub language: Language,
     /// Whether both reduce one calculus, so that their stuck redexes and steps must be equal too.
     pub is_family: bool,
+    /// Whether one engine with choices is on both sides, so that its results must be one.
+    pub is_alone: bool,
     /// Whether the language has no data, so that whole results take its place.
     pub observes_whole: bool,
     /// Whether it has no data, and no way to compare whole results either.
@@ -56,13 +58,15 @@ pub struct Pair<'a> {
 impl<'a> Pair<'a> {
     pub fn new(engines: [&'a dyn Engine; 2], via: Option<&'a Translation>, fuel: u64) -> Self {
         let abouts @ [left, right] = engines.map(Engine::about);
-        let is_family = via.is_none() && left.family.is_some() && left.family == right.family;
+        let has_choices = left.is_nondeterministic || right.is_nondeterministic;
+        let is_family = !has_choices && via.is_none() && left.family.is_some() && left.family == right.family;
         let contractions = contractions(abouts);
         let has_twins = |[own, other]: [usize; 2]| {
             let mut names = contractions[own].iter().flatten().peekable();
             names.peek().is_some() && names.all(|name| contractions[other].contains(&Some(*name)))
         };
         let strongest = match via {
+            _ if has_choices => Comparison::Observations,
             Some(_) => Comparison::Observations,
             None if has_twins([0, 1]) && has_twins([1, 0]) => Comparison::LockStep,
             None => Comparison::Results,
@@ -92,6 +96,7 @@ impl<'a> Pair<'a> {
                 None => left.language.shared_with(&right.language),
             },
             is_family,
+            is_alone: has_choices && std::ptr::addr_eq(engines[0], engines[1]),
             observes_whole: lacks_data && is_comparable,
             is_blind: lacks_data && !is_comparable,
             state: if let [Some(left), Some(right)] = &files {
@@ -115,6 +120,7 @@ impl<'a> Pair<'a> {
             _ if self.via.is_some() => {
                 Some("a translation is compared only by observations".to_owned())
             }
+            Comparison::LockStep if self.has_choices() => Some("an engine with choices has no one run".to_owned()),
             Comparison::LockStep
                 if !left.iter().flatten().any(|name| right.contains(&Some(*name))) =>
             {
@@ -132,6 +138,10 @@ impl<'a> Pair<'a> {
 
     pub fn abouts(&self) -> [&'a About; 2] {
         self.engines.map(Engine::about)
+    }
+
+    pub fn has_choices(&self) -> bool {
+        self.abouts().iter().any(|about| about.is_nondeterministic)
     }
 
     /// The strongest level that has held of every program so far.

@@ -59,7 +59,7 @@ impl<'a> Sweep<'a> {
             heads.iter().any(|head| *head != heads[0])
         };
         let slots = || programs.slots.iter();
-        (pair.via.is_none() && pair.engines.iter().all(runs_partly)).then(|| Self {
+        (pair.via.is_none() && !pair.has_choices() && pair.engines.iter().all(runs_partly)).then(|| Self {
             pair,
             programs,
             least: slots().map(|slot| slot.counts.iter().position(|count| *count > 0)).collect(),

@@ -21,7 +21,8 @@ pub struct Arguments {
     /// The engine to test [default: reduce]
     #[arg(long, value_name = "ENGINE")]
     with: Option<String>,
-    /// The engine to compare it with [default: machine, or the derived machine of a calculus file]
+    /// The engine to compare it with [default: machine, or the derived machine of a calculus file.
+    /// Without it, a nondeterministic file is searched for a program with two results]
     #[arg(long, value_name = "ENGINE")]
     against: Option<String>,
     /// Run each program on the first engine and its translation on the second, which default to
@@ -71,14 +72,15 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         (None, None) => load::engine("reduce")?,
     };
     let right = match (&arguments.against, &via) {
-        (Some(name), _) => load::engine(name)?,
-        (None, Some(via)) => open(&via.route.to)?,
-        (None, None) => left
+        (Some(name), _) => Some(load::engine(name)?),
+        (None, Some(via)) => Some(open(&via.route.to)?),
+        (None, None) if left.about().is_nondeterministic => None,
+        (None, None) => Some(left
             .derived()
             .unwrap_or_else(|| load::engine("machine"))
-            .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?,
+            .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?),
     };
-    let pair = Pair::new([&*left, &*right], via.as_ref(), arguments.fuel);
+    let pair = Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
     let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
     let mut cases = Vec::new();

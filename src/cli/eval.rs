@@ -14,9 +14,9 @@ pub struct Arguments {
     /// A name from `rhoj list`, or a rule file
     #[arg(long, value_name = "ENGINE", default_value = "fast")]
     with: String,
-    /// Give up after this many steps
-    #[arg(long, value_name = "N", default_value_t = limits::EVAL_FUEL)]
-    fuel: u64,
+    /// Give up after this many steps [default: 20000000], or states if there is a choice [default: 100000]
+    #[arg(long, value_name = "N")]
+    fuel: Option<u64>,
     /// How to print the result
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -27,7 +27,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
     let engine = &*load::engine(&arguments.with)?;
     let program = arguments.program.read(&engine.about().language)?;
-    let evaluation = evaluate(engine, &program, arguments.fuel, || false);
+    if engine.about().is_nondeterministic {
+        let style = (arguments.format, arguments.layout.layout());
+        return super::graph::results(engine, (&program, arguments.fuel), style, output, || false);
+    }
+    let evaluation = evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
     report(engine, &evaluation, arguments.format, arguments.layout.layout(), output)
 }
 

@@ -26,6 +26,14 @@ impl Program {
         }
     }
 
+    /// As a command line gives it.
+    pub fn words(&self) -> Vec<String> {
+        match &self.file {
+            Some(path) => vec![path.to_string_lossy().into_owned()],
+            None => vec!["-e".to_owned(), self.term.clone().unwrap_or_default()],
+        }
+    }
+
     pub fn read(&self, language: &Language) -> Result<Tree> {
         language.read(&self.source()?, Scope::CLOSED)
     }

@@ -4,6 +4,7 @@ mod check;
 mod derive;
 mod distinguish;
 mod eval;
+mod graph;
 mod input;
 mod list;
 mod load;
@@ -41,6 +42,8 @@ enum Command {
     Trace(trace::Arguments),
     /// Print the value of a program
     Eval(eval::Arguments),
+    /// Explore every reduction of a program
+    Graph(graph::Arguments),
     /// Run many programs on two engines, and compare them
     Check(check::Arguments),
     /// Prove that a calculus and a machine agree on every program
@@ -72,6 +75,7 @@ fn run(command: Command, output: &mut Output) -> Result<Exit, Failure> {
     match command {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
+        Command::Graph(arguments) => graph::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
         Command::Prove(arguments) => prove::run(&arguments, output),
         Command::Derive(arguments) => derive::run(&arguments, output),

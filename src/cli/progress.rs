@@ -30,6 +30,10 @@ impl Progress {
         Self::new(&format!("{{spinner}} {{human_pos}} steps{advice}"), fuel)
     }
 
+    pub fn states(fuel: u64) -> Self {
+        Self::new("{wide_bar} {human_pos} states of at most {human_len}", fuel)
+    }
+
     /// For a search through many programs.
     pub fn programs(count: u64) -> Self {
         Self::new("{wide_bar} {human_pos} of {human_len}, {eta} left", count)

@@ -7,7 +7,9 @@ use rhoj::limits;
 use rhoj::render::latex::{Latex, Wrapping};
 use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions};
 use rhoj::render::{html::Page, json, text::Text};
+use rhoj::rules::Chooser;
 use rhoj::syntax::{Diagnostic, Result, Scope};
+use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
@@ -66,6 +68,12 @@ pub struct Arguments {
     /// Show only these steps: `7`, `3..9`, `3..` or `..9`, with both ends included
     #[arg(long, value_name = "RANGE", value_parser = range)]
     steps: Option<RangeInclusive<u64>>,
+    /// Where there are several steps, pick at random from this seed [default: the first]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Or pick these, counting from 1, as `rhoj graph` gives them
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "seed")]
+    choices: Vec<NonZeroUsize>,
     #[command(flatten)]
     layout: LayoutArguments,
     /// Show the control context and the dump apart, after each step
@@ -102,6 +110,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Ex
             Box::new(Page::new(engine, &source, options)?)
         }
     };
+    let trace = trace.choosing(match arguments.seed {
+        Some(seed) => Chooser::Seeded(fastrand::Rng::with_seed(seed)),
+        None => Chooser::Given(arguments.choices.iter().rev().map(|choice| choice.get() - 1).collect()),
+    });
     let evaluation =
         stream(trace, &mut *format, &Progress::steps(about, arguments.fuel), output, || false)?;
     Ok(evaluation.map_or(Exit::Success, |end| output.conclude(engine, &end, options.layout)))

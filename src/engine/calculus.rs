@@ -2,9 +2,9 @@
 
 use super::{
     About, Catalog, Converter, Engine, EngineKind, Explanation, MachineEngine, Outcome,
-    RHOJ_FAMILY, RuleInfo, Run, Snapshot, State, Stepper, Stepwise,
+    RHOJ_FAMILY, RuleInfo, Run, Snapshot, Space, State, Stepper, Stepwise,
 };
-use crate::rules::{Calculus, Definition, Printed, Reduction, Stage, derive, print_machine};
+use crate::rules::{Calculus, Chooser, Definition, Move, Node, Printed, Reduction, Stage, derive, print_machine};
 use crate::syntax::{Layout, Result, Tree};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
@@ -100,8 +100,29 @@ impl Engine for CalculusEngine {
         Some(self.calculus.definition())
     }
 
+    fn space(&self) -> Option<&dyn Space> {
+        Some(self)
+    }
+
     fn derived(&self) -> Option<Result<Box<dyn Engine>>> {
         Some(self.printed_machine().map(|machine| Box::new(machine) as _))
+    }
+}
+
+impl Space for CalculusEngine {
+    fn first(&self, program: &Tree) -> std::result::Result<Node, Outcome> {
+        Ok(self.calculus.first_node(program)?)
+    }
+
+    fn moves(&self, node: &Node) -> std::result::Result<Vec<Move>, Outcome> {
+        Ok(self.calculus.moves(node)?)
+    }
+
+    fn describe(&self, node: &Node) -> State {
+        let names = std::iter::once("").chain(self.about.contexts.iter().map(String::as_str));
+        let mut state = State::new(names, node.trees.clone());
+        state.parts.drain(1..=self.about.layers);
+        state
     }
 }
 
@@ -116,6 +137,14 @@ impl Stepper for Steps<'_> {
 
     fn step(&mut self) -> std::result::Result<usize, Outcome> {
         self.0.step().map_err(Outcome::from)
+    }
+
+    fn choose_by(&mut self, chooser: Chooser) {
+        self.0.chooser = chooser;
+    }
+
+    fn choices(&self) -> usize {
+        self.0.choices
     }
 
     fn contracted(&self) -> Option<Snapshot> {

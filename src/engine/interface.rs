@@ -2,7 +2,7 @@
 
 use super::typed::Converter;
 use crate::reduction::Decomposition;
-use crate::rules::{Definition, Fault};
+use crate::rules::{Chooser, Definition, Fault, Move, Node};
 use crate::syntax::{Diagnostic, Language, Name, Notations, Sort, Tree, Unknown};
 use std::sync::Arc;
 
@@ -43,10 +43,26 @@ pub trait Engine: Send + Sync {
         self.definition().cloned()
     }
 
+    /// Its states and the steps between them. A built-in engine leaves that to its rule file.
+    fn space(&self) -> Option<&dyn Space> {
+        None
+    }
+
     /// The machine that refocusing gives, if this is a calculus from a rule file.
     fn derived(&self) -> Option<Result<Box<dyn Engine>, Diagnostic>> {
         None
     }
+}
+
+/// All the runs of an engine at once.
+pub trait Space: Engine {
+    fn first(&self, program: &Tree) -> Result<Node, Outcome>;
+
+    /// The steps from a state, each with its position in [`About::rules`], or how a run ends there.
+    fn moves(&self, node: &Node) -> Result<Vec<Move>, Outcome>;
+
+    /// The parts of a state that a reader needs.
+    fn describe(&self, node: &Node) -> State;
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +83,8 @@ pub struct About {
     pub family: Option<u64>,
     /// Whether it runs a rule file. A check of such an engine tries fewer programs by default.
     pub is_interpreted: bool,
+    /// Whether a state may have several steps.
+    pub is_nondeterministic: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,6 +179,14 @@ pub trait Stepper {
     /// It says whether each step now has a constant cost.
     fn refocus(&mut self) -> bool {
         false
+    }
+
+    /// Says how to pick where there are several steps.
+    fn choose_by(&mut self, _: Chooser) {}
+
+    /// How many steps the last one was picked from.
+    fn choices(&self) -> usize {
+        1
     }
 
     /// The decomposition that the last step contracted, if it was a contraction.

@@ -1,10 +1,10 @@
 //! A machine from a rule file, or one derived from a calculus, as an engine.
 
 use super::{
-    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
+    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, Space, State,
     Stepper,
 };
-use crate::rules::{Calculus, Definition, Derivation, Machine, Running};
+use crate::rules::{Calculus, Chooser, Definition, Derivation, Machine, Move, Node, Running};
 use crate::syntax::{Diagnostic, Pattern, Tree};
 use std::sync::Arc;
 
@@ -96,6 +96,10 @@ impl Engine for MachineEngine {
         Some(self.machine.definition())
     }
 
+    fn space(&self) -> Option<&dyn Space> {
+        Some(self)
+    }
+
     fn rule_file(&self) -> Option<Arc<Definition>> {
         Some(
             self.calculus
@@ -143,12 +147,35 @@ impl Stepper for Transitions<'_> {
         self.engine.machine.redex(transition, components).map(Snapshot::Trees)
     }
 
+        fn choose_by(&mut self, chooser: Chooser) {
+        self.running.chooser = chooser;
+    }
+
+    fn choices(&self) -> usize {
+        self.running.choices
+    }
+
     fn state(&self, _: &mut Converter) -> State {
-        let (machine, definition) = (&self.engine.machine, self.engine.machine.definition());
-        let trees: Vec<Tree> =
-            self.running.components().iter().map(|tree| machine.present(tree)).collect();
-        let Some(mode) = self.running.mode().map(|mode| &definition.configurations[mode]) else {
-            return State::new(["result"], trees);
+        let (mode, trees) = (self.running.mode(), self.running.components().to_vec());
+        self.engine.describe(&Node { mode, trees, fresh: 0 })
+    }
+}
+
+impl Space for MachineEngine {
+    fn first(&self, program: &Tree) -> Result<Node, Outcome> {
+        Ok(self.machine.first_node(program)?)
+    }
+
+    fn moves(&self, node: &Node) -> Result<Vec<Move>, Outcome> {
+        let moves = self.machine.moves(node)?.into_iter();
+        Ok(moves.map(|step| Move { rule: self.positions[step.rule], ..step }).collect())
+    }
+
+    fn describe(&self, node: &Node) -> State {
+        let (machine, definition) = (&self.machine, self.machine.definition());
+        let trees: Vec<Tree> = node.trees.iter().map(|tree| machine.present(tree)).collect();
+        let Some(mode) = node.mode.map(|mode| &definition.configurations[mode]) else {
+return State::new(["result"], trees);
         };
         let notation = mode.form().and_then(|form| definition.notations.get(form));
         let words = notation.iter().flat_map(|notation| &notation.items);

@@ -13,7 +13,7 @@ pub use calculus::CalculusEngine;
 pub use catalog::Catalog;
 pub use file::open;
 pub use interface::{
-    About, Engine, EngineKind, Evaluation, Explanation, Outcome, RuleInfo, Run, Snapshot, State,
+    About, Engine, EngineKind, Evaluation, Explanation, Outcome, RuleInfo, Run, Snapshot, Space, State,
     Stepper, Stepwise, evaluate,
 };
 pub use machine::MachineEngine;

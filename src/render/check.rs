@@ -1,13 +1,12 @@
 //! The report of a check, as text and as JSON.
 
-use super::{failure, standalone};
+use super::counterexample::{counterexample, reproduction, side};
 use crate::check::{
-    Comparison, Counterexample, Doubt, OneSided, Pair, Report, Score, Shard, Side, Survivor,
+    Comparison, Doubt, OneSided, Pair, Report, Score, Shard, Survivor,
     Verdict,
 };
-use crate::engine::{Converter, Engine, Outcome};
-use crate::limits::{self, counted, thousands};
-use crate::syntax::{Language, Layout, Tree, pad, print};
+use crate::limits::{counted, thousands};
+use crate::syntax::{Language, Layout, pad};
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
@@ -38,7 +37,7 @@ fn left_out(pair: &Pair) -> Vec<String> {
             .alternatives(own.sort)
             .iter()
             .filter(|form| pair.via.is_none() && !shared.alternatives(own.sort).contains(form));
-        lost.map(|form| own.show(&form.to_tree())).collect::<Vec<_>>()
+        lost.map(|form| own.show(&own.grammar.spelt_out(form).to_tree())).collect::<Vec<_>>()
     };
     [only(left, right), only(right, left)].concat()
 }
@@ -53,121 +52,6 @@ pub fn quoted(word: &str) -> String {
     let is_plain =
         !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
-}
-
-/// The command that shows the failure again. `command` names the two sides as the user did.
-fn reproduction(pair: &Pair, found: &Counterexample, command: &str) -> String {
-    let fuel = if pair.fuel == limits::TRACE_FUEL {
-        String::new()
-    } else {
-        format!(" --fuel {}", pair.fuel)
-    };
-    match found.file.as_ref().filter(|file| found.expected.is_some() && !file.starts_with('<')) {
-        Some(file) => format!("{command}{fuel} {}", quoted(file)),
-        None => {
-            let expect = found.expected.iter().map(|answer| format!("# expect: {answer}\n"));
-            let program = expect.chain([pair.language.show(&found.program)]).collect::<String>();
-            format!("{command}{fuel} -e {}", quoted(&program))
-        }
-    }
-}
-
-/// Where one side stands, in lines.
-fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
-    let (about, converter) = (engine.about(), &mut Converter::default());
-    let parts = |trees: Vec<Tree>| {
-        let names = std::iter::once("redex").chain(about.contexts.iter().map(String::as_str));
-        super::result::labelled(names.map(str::to_owned).zip(trees).collect(), about, layout)
-    };
-    let end = match side {
-        Side::Contracts(rule, at) => {
-            let state = at.as_ref().map(|at| format!("\n{}", parts(at.trees(converter))));
-            return format!("goes on by {}{}", about.rules[*rule].name, state.unwrap_or_default());
-        }
-        Side::Loops(first, again) => {
-            return format!(
-                "never ends\nits state after step {first}\ncomes again after step {again}"
-            );
-        }
-        Side::Ends(end) => end,
-    };
-    let steps = counted(end.steps, "step");
-    match &end.outcome {
-        Outcome::Value(at) => format!(
-            "gives a value after {steps}\n{}",
-            super::result::with_state(engine, at.trees(converter), layout)
-        ),
-        Outcome::Stuck(at) => {
-            let why = engine.explain(&at.trees(converter));
-            let state = match at.trees(converter) {
-                trees if trees.len() > 1 => parts(trees),
-                _ => standalone(&why.focus, about, layout),
-            };
-            format!("is stuck after {steps}\n{}\n{state}", why.reason)
-        }
-        _ => failure(engine, end, layout)
-            .map(|error| format!("stops after {steps}\n{}", error.title()))
-            .unwrap_or_default(),
-    }
-}
-
-fn side_by_side(left: &str, right: &str) -> String {
-    const ROWS: usize = 20;
-    let width = left.lines().take(ROWS).map(str::width).max().unwrap_or_default();
-    let rows = left.lines().count().max(right.lines().count());
-    let (mut left, mut right) = (left.lines(), right.lines());
-    let lines = (0..rows.min(ROWS)).map(|_| {
-        let line = format!(
-            "  {}  |  {}",
-            pad(left.next().unwrap_or_default(), width),
-            right.next().unwrap_or_default()
-        );
-        line.trim_end().to_owned() + "\n"
-    });
-    lines.chain((rows > ROWS).then(|| "  …\n".to_owned())).collect()
-}
-
-pub(super) fn counterexample(
-    pair: &Pair,
-    found: &Counterexample,
-    command: &str,
-    layout: Layout,
-) -> String {
-    let nodes = counted(found.size as u64, "node");
-    let origin = found.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
-    let title = match &found.expected {
-        Some(answer) => format!("This program{origin}, should give {answer}"),
-        None if found.smallest_over.is_some() => {
-            format!("A smallest counterexample, of {nodes}{origin}")
-        }
-        None => format!("A counterexample, shrunk to {nodes}{origin}"),
-    };
-    let program = print(&found.program, &pair.language.notations, layout.narrowed(2))
-        .text
-        .replace('\n', "\n  ");
-    let place = match found.difference.step {
-        Some((step, Some(rule))) => {
-            format!("The sides part at step {step}, {}", pair.abouts()[0].rules[rule].name)
-        }
-        Some(_) => "The sides part before the first step".to_owned(),
-        None => "The sides end like this".to_owned(),
-    };
-    let column = Layout { width: layout.width / 2, ..layout }.narrowed(4);
-    let [left, right] = [0, 1].map(|at| {
-        let text = side(pair.engines[at], &found.difference.sides[at], column);
-        layout.spell(&format!("{} {text}", pair.abouts()[at].name))
-    });
-    let faults = found.difference.faults().next().map(|fault| format!("\n{}\n", fault.error()));
-    let searched = found.smallest_over.iter().filter(|_| found.size > 1).map(|literals| {
-        let literals: Vec<String> = literals.iter().map(i64::to_string).collect();
-        format!("Every smaller program with literals from {{{}}} passes.\n", literals.join(", "))
-    });
-    let place = searched.collect::<String>() + &place;
-    let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));
-    format!(
-        "\n{title}:\n\n  {program}\n\n{place}:\n\n{states}{}\nTo reproduce it:\n\n  {command}\n",
-        faults.unwrap_or_default()
-    )
 }
 
 /// A label, and items that wrap under the first.
@@ -246,6 +130,10 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
     let programs = counted(report.tally.programs, "program");
     let mut text = match report.verdict() {
+        Verdict::Agree if pair.is_alone => format!("{left} gives at most one result, for each of {programs}.\n\n"),
+        Verdict::Disagree if pair.is_alone && report.counterexample.as_ref().is_some_and(|found| found.expected.is_none()) => {
+            format!("{left} has a program with two results, at program {}.\n\n", thousands(report.tally.programs))
+        }
         Verdict::Agree => {
             format!("{left} and {right}{via} agree: no difference in {programs}.\n\n")
         }
@@ -263,7 +151,8 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let margin = left.width().max(right.width()).max("programs".len());
     let mut add =
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
-    add("compared", vec![comparison(pair, report.comparison).to_owned()]);
+    let sets = (pair.has_choices() && !pair.is_alone).then(|| "each result among those of a side with choices".to_owned());
+    add("compared", [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect());
     let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
     let [given, enumerated, random] = report.sources.map(thousands);
@@ -304,7 +193,7 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         return layout.spell(&(text + &counterexample(pair, found, command, layout)));
     }
     for (at, name) in
-        [left, right].into_iter().enumerate().filter(|(at, _)| !report.tally.fired[*at].is_empty())
+        [left, right].into_iter().enumerate().filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone))
     {
         add(
             name,
@@ -317,7 +206,7 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     for (at, name) in [left, right].into_iter().enumerate() {
         let unused = never_fired(pair, report, at);
         // A translation need not use all of its target.
-        if !unused.is_empty() && (at == 0 || pair.via.is_none()) {
+        if !unused.is_empty() && (at == 0 || (pair.via.is_none() && !pair.is_alone)) {
             text +=
                 &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
         }

@@ -67,6 +67,9 @@ impl TraceFormat for Lines<'_> {
                 record["configuration"] = object(&step.state.parts).into();
             }
         }
+        if about.is_nondeterministic {
+            record["choices"] = step.choices.into();
+        }
         let names: Vec<_> =
             definitions.into_iter().map(|new| (new.name.to_string(), new.body)).collect();
         record["names"] = object(&names).into();

@@ -1,7 +1,9 @@
 //! Traces, results and rule files as text, JSON, LaTeX or HTML.
 
 pub mod check;
+mod counterexample;
 pub mod distinguish;
+pub mod graph;
 pub mod html;
 pub mod json;
 pub mod latex;

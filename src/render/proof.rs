@@ -1,6 +1,6 @@
 //! What `prove` found, as text and as JSON.
 
-use super::check;
+use super::counterexample;
 use crate::check::{Pair, Report};
 use crate::prove::{Move, Obligation, Proof, Simulation, Splitting};
 use crate::syntax::{Layout, pad};
@@ -128,7 +128,7 @@ impl Finding<'_> {
             Some(found) => {
                 let culprit =
                     unmet.transition.as_ref().map(|name| format!(", at the transition {name}"));
-                let witness = check::counterexample(pair, found, command, layout);
+                let witness = counterexample::counterexample(pair, found, command, layout);
                 format!(
                     "Refuted: {left} and {right} differ{}.\n\n{error}\n{witness}",
                     culprit.unwrap_or_default()

@@ -35,7 +35,7 @@ impl<'a> Text<'a> {
     }
 
     /// One entry: the two columns, then trees under their labels, then the new definitions.
-    fn entry(
+    pub fn entry(
         &mut self,
         number: &str,
         rule: &str,
@@ -96,17 +96,13 @@ impl<'a> Text<'a> {
     }
 }
 
-/// `text`, with spaces after it up to `width` columns.
 impl TraceFormat for Text<'_> {
     fn step(&mut self, step: Step) -> String {
         let number = if step.number == 0 { String::new() } else { step.number.to_string() };
         let rule = step.rule.map_or("", |rule| &self.about.rules[rule].name);
-        self.entry(
-            &number,
-            rule,
-            step.state.heading.as_deref(),
-            step.rows(self.about, self.options),
-        )
+        let choice = (step.choices > 1).then(|| self.paint(ASIDE, &format!("one of {} possible steps", step.choices)));
+        let heading = choice.into_iter().chain(step.state.heading.clone()).reduce(|a, b| format!("{b}, {a}"));
+        self.entry(&number, rule, heading.as_deref(), step.rows(self.about, self.options))
     }
 
     fn end(&mut self, evaluation: Option<&Evaluation>) -> String {

@@ -2,6 +2,7 @@
 
 use super::Names;
 use crate::engine::{About, Converter, Engine, EngineKind, Evaluation, Outcome, State, Stepper};
+use crate::rules::Chooser;
 use crate::shared::deep;
 use crate::syntax::{Diagnostic, Form, Layout, Tree};
 use std::ops::RangeInclusive;
@@ -13,6 +14,8 @@ pub struct Step {
     pub number: u64,
     /// A position in [`About::rules`].
     pub rule: Option<usize>,
+    /// How many steps it was picked from.
+    pub choices: usize,
     /// What a calculus contracted, followed by the contexts that it stood in.
     pub contracted: Vec<Tree>,
     /// The contractum and its contexts, or a machine's configuration.
@@ -122,6 +125,12 @@ impl<'a> Trace<'a> {
         Self { builds_closures: false, stepper, ..self }
     }
 
+    /// Says how to pick where there are several steps.
+    pub fn choosing(mut self, chooser: Chooser) -> Self {
+        self.stepper.choose_by(chooser);
+        self
+    }
+
     /// Goes one step on. Nothing follows [`Event::End`].
     pub fn advance(&mut self) -> Event {
         let mut rule = None;
@@ -151,7 +160,7 @@ impl<'a> Trace<'a> {
     fn describe(&mut self, number: u64, rule: Option<usize>) -> Step {
         self.converter.trim();
         let state = self.stepper.state(&mut self.converter);
-        let mut step = Step { number, rule, contracted: Vec::new(), state, closure: None };
+        let mut step = Step { number, rule, choices: self.stepper.choices(), contracted: Vec::new(), state, closure: None };
         if self.engine.about().kind == EngineKind::Machine {
             return step;
         }
@@ -184,7 +193,7 @@ impl<'a> Trace<'a> {
 
 /// Marks the part of `closure` that lies in the hole of `frames`, the outermost of which is last.
 /// If an equation has to reshape the closure first, it marks what the equation applies to.
-fn mark_redex(closure: &Tree, frames: &[Tree]) -> Tree {
+pub(super) fn mark_redex(closure: &Tree, frames: &[Tree]) -> Tree {
     let inside = |position: usize, frames| {
         closure.with_child(position, deep(|| mark_redex(&closure.children()[position], frames)))
     };

@@ -1,6 +1,6 @@
 //! Untyped trees: programs, closures, contexts and configurations of any language.
 
-use super::{Form, Name, NameSet, Sorts};
+use super::{Form, Name, NameSet, Origin, Sorts};
 use crate::shared::{Shared, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
@@ -164,6 +164,11 @@ impl Tree {
     #[inline]
     pub fn as_integer(&self) -> Option<i64> {
         if let View::Integer(n) = self.view() { Some(n) } else { None }
+    }
+
+    /// Whether it is a location or a fresh name, whose number means nothing.
+    pub fn is_made_up(&self) -> bool {
+        self.form() == Form::LOCATION || self.as_name().is_some_and(|name| name.is_from(Origin::Fresh))
     }
 
     pub fn is_leaf(&self) -> bool {

@@ -10,6 +10,7 @@ pub enum Command {
     Step,
     Next,
     Back,
+    Pick,
     Define,
     Names,
     With,
@@ -21,12 +22,13 @@ pub enum Command {
 }
 
 /// Each command with its usage and its help. An abbreviation means the first that it fits.
-const COMMANDS: [(Command, &str, &str); 13] = [
+const COMMANDS: [(Command, &str, &str); 14] = [
     (Command::Eval, ":eval [TERM]", "Print the value, as a term alone does"),
     (Command::Trace, ":trace [TERM]", "Print every step"),
     (Command::Step, ":step [TERM]", "Start to step through a term"),
     (Command::Next, ":next [N]", "Go forward one step, or N"),
     (Command::Back, ":back [N]", "Go back one step, or N"),
+    (Command::Pick, ":pick N", "Take one of the choices, as its number alone does"),
     (Command::Define, ":define NAME = TERM", "Name a term, to be substituted into later ones"),
     (Command::Names, ":names", "List the named terms"),
     (Command::With, ":with [ENGINE]", "Switch to an engine or a rule file, or show which runs"),

@@ -1,5 +1,6 @@
 //! `rhoj repl`
 
+mod choose;
 mod command;
 mod editor;
 mod entry;

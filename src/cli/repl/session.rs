@@ -1,11 +1,12 @@
 //! What each command does.
 
+use super::choose::{self, Path as Choices};
 use super::command::{self, Command};
 use super::lines::{Lines, is_interrupted};
 use super::received::Input;
 use super::{entry, names::Names, walk::Walk};
 use crate::cli::output::{Failure, Format, LayoutArguments, Output};
-use crate::cli::{eval, input, load, progress::Progress, trace};
+use crate::cli::{eval, graph, input, load, progress::Progress, trace};
 use rhoj::engine::{Catalog, Engine, Evaluation, Method, Outcome};
 use rhoj::limits::{self, counted, thousands};
 use rhoj::render::{Selection, Trace, TraceOptions, text::Text};
@@ -71,6 +72,8 @@ pub struct Session<'a> {
     lines: &'a mut Lines,
     output: &'a mut Output,
     walk: Option<Walk<'a>>,
+    /// What stands for the walk if the engine has choices.
+    choices: Option<Choices<'a>>,
     /// What Enter alone does.
     again: Option<Command>,
 }
@@ -85,7 +88,7 @@ impl<'a> Session<'a> {
         lines: &'a mut Lines,
         output: &'a mut Output,
     ) -> Self {
-        Self { loaded, engine: &*loaded.engine, memory, lines, output, walk: None, again: None }
+        Self { loaded, engine: &*loaded.engine, memory, lines, output, walk: None, choices: None, again: None }
     }
 
     /// Fails only if the input cannot be read or the output cannot be written.
@@ -117,6 +120,9 @@ impl<'a> Session<'a> {
     fn enter(&mut self, entry: &str, is_walking: bool) -> Result<Flow> {
         let (command, argument) = match Command::split(entry)? {
             (Command::Step, "") if is_walking => (Command::Next, ""),
+            (Command::Eval, number) if is_walking && self.choices.is_some() && number.trim().parse::<u64>().is_ok() => {
+                (Command::Pick, number.trim())
+            }
             other => other,
         };
         self.obey(command, argument).map_err(|failure| match failure {
@@ -137,6 +143,8 @@ impl<'a> Session<'a> {
             (Command::Eval, _) => self.evaluate()?,
             (Command::Trace, _) => self.trace()?,
             (Command::Step, _) => self.start_walk()?,
+            (Command::Next | Command::Back | Command::Pick, _) if self.choices.is_some() => self.choose(command, count()?)?,
+            (Command::Pick, _) => return Err(Diagnostic::new("there is no choice to make").into()),
             (Command::Next, _) => self.forward(count()?)?,
             (Command::Back, _) => self.back(count()?)?,
             (Command::Define, _) if let Some((name, term)) = argument.split_once('=') => {
@@ -184,19 +192,26 @@ impl<'a> Session<'a> {
 
     fn evaluate(&mut self) -> Result<()> {
         let (fuel, layout) = (self.fuel(limits::EVAL_FUEL), self.memory.layout.layout());
+        if self.engine.about().is_nondeterministic {
+            let run = (&self.program()?, self.memory.fuel);
+            return graph::results(self.engine, run, (Format::Text, layout), self.output, is_interrupted).map(drop);
+        }
         let evaluation = eval::evaluate(self.engine, &self.program()?, fuel, is_interrupted);
         finished(&evaluation)?;
         eval::report(self.engine, &evaluation, Format::Text, layout, self.output).map(drop)
     }
 
+    fn options(&self) -> TraceOptions {
+        let (layout, colour) = (self.memory.layout.layout(), self.output.colour);
+        TraceOptions { layout, colour, ..TraceOptions::plain(layout.width) }
+    }
+
     /// The trace of the last term, and its format.
     fn start_trace(&mut self, fuel: u64) -> Result<(Trace<'a>, Text<'a>)> {
         let (program, engine) = (self.program()?, self.loaded.traceable(self.output)?);
-        let (layout, colour) = (self.memory.layout.layout(), self.output.colour);
-        let options = TraceOptions { layout, colour, ..TraceOptions::plain(layout.width) };
         Ok((
             Trace::new(engine, &program, fuel, Selection::ALL)?,
-            Text::new(engine.about(), options),
+            Text::new(engine.about(), self.options()),
         ))
     }
 
@@ -215,7 +230,25 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
+    /// Moves along a run that has choices, and lists the next ones.
+    fn choose(&mut self, command: Command, count: u64) -> Result<()> {
+        let path = self.choices.as_mut().ok_or_else(no_walk)?;
+        match command {
+            Command::Pick => path.take(count)?,
+            Command::Back => path.back(count),
+            _ => (0..count).take_while(|_| !is_interrupted()).try_for_each(|_| path.take(1))?,
+        }
+        let (text, end) = path.show();
+        self.output.write(&text)?;
+        self.again = end.is_none().then_some(Command::Next);
+        end.map_or(Ok(()), |end| self.conclude(&end))
+    }
+
     fn start_walk(&mut self) -> Result<()> {
+        if self.engine.about().is_nondeterministic {
+            self.choices = Some(Choices::new(graph::space(self.engine)?, &self.program()?, self.options())?);
+            return self.choose(Command::Next, 0);
+        }
         let (trace, text) = self.start_trace(self.fuel(limits::EVAL_FUEL))?;
         self.walk = Some(Walk::new(trace, text));
         self.forward(1)
@@ -224,8 +257,7 @@ impl<'a> Session<'a> {
     fn forward(&mut self, count: u64) -> Result<()> {
         let walk = self.walk.as_mut().ok_or_else(no_walk)?;
         if walk.end().is_some() {
-            let error = Diagnostic::new("the run is over");
-            return Err(error.hint("`:back` goes back, and `:step` starts again").into());
+return Err(choose::over().into());
         }
         for _ in 0..count {
             let Some(entry) = walk.forward() else { break };

@@ -169,17 +169,19 @@ impl TraceFormat for Page<'_> {
         run["cells"] = json!(self.cells);
         run["graph"] = self.graph.finish();
         let steps = self.steps.trim_start_matches(',');
-        // In JSON a `<` can only be inside a string, and only a `<` can end a script.
-        let data = format!("{{\"run\":{run},\"steps\":[{steps}]}}").replace('<', "\\u003c");
+        let data = format!("{{\"run\":{run},\"steps\":[{steps}]}}");
         // Modules in one script share its scope.
         let script: Vec<&str> = (MODULES.iter().flat_map(|module| module.lines()))
             .filter(|line| !line.starts_with("import "))
             .map(|line| line.trim_start_matches("export "))
             .collect();
-        // The data goes in last, so that nothing in it is taken for a placeholder.
-        include_str!("page.html")
-            .replacen("/* style */", &STYLES.concat(), 1)
-            .replacen("/* script */", &script.join("\n"), 1)
-            .replacen(">\"data\"<", &format!(">{data}<"), 1)
+                assemble(include_str!("page.html"), &STYLES.concat(), &script.join("\n"), &data)
     }
+}
+
+/// Fills the placeholders of a page. The data goes in last, so that nothing in it is taken for one.
+pub(super) fn assemble(page: &str, style: &str, script: &str, data: &str) -> String {
+    // In JSON a `<` can only be inside a string, and only a `<` can end a script.
+    let data = format!(">{}<", data.replace('<', "\\u003c"));
+    page.replacen("/* style */", style, 1).replacen("/* script */", script, 1).replacen(">\"data\"<", &data, 1)
 }

@@ -93,6 +93,10 @@ impl Writer<'_> {
         let mut sorts: Vec<Sort> =
             grammar.sorts().filter(|sort| self.mentions(narrow, *sort)).collect();
         sorts.retain(|sort| grammar.element(*sort).is_none() && !grammar.name(*sort).is("#member"));
+        let data = grammar.sorts().filter(|sort| grammar.family(*sort).is_none());
+        let used = self.uses().flat_map(Pattern::variables).map(|used| used.sort).chain(data);
+        let used: Vec<Sort> = used.flat_map(|sort| grammar.reachable(sort)).collect();
+        sorts.retain(|sort| used.contains(sort));
         sorts.sort_by_key(|sort| !grammar.productions(*sort).is_empty());
         let mut rows = Vec::new();
         for sort in sorts {

@@ -166,14 +166,8 @@ impl Reader<'_> {
         let is_data = |node: &Pattern| {
             types.grammar.sorts().any(|sort| types.meets(node, &types.grammar.variable(sort)))
         };
-        if is_data(&pushed(inner)) {
-            return Ok(pushed(inner));
-        }
-        if self.is_context(inner) {
-            return self.call(Form::NEST, vec![outer.clone(), inner.clone()], words);
-        }
         // `E[reset F]` is `E[reset □][F]`.
-        for hole in inner.subpatterns().filter(|part| self.is_context(part)) {
+        for hole in inner.subpatterns().filter(|part| self.is_context(part) && !inner.has_hole()) {
             let mut change =
                 |part: &Pattern| std::ptr::eq(part, hole).then(|| Pattern::constant(Form::HOLE));
             let frame = pushed(&inner.rewrite(&mut change));
@@ -181,7 +175,13 @@ impl Reader<'_> {
                 return self.call(Form::NEST, vec![frame, hole.clone()], words);
             }
         }
+        if is_data(&pushed(inner)) {
+            return Ok(pushed(inner));
+        }
         let operands = vec![outer.clone(), inner.clone()];
+        if self.is_context(inner) {
+            return self.call(Form::NEST, operands, words);
+        }
         if inner.has_hole()
             && call_sort(&self.definition, Form::PLUG, &operands, Estimate::Loose).is_none()
         {

@@ -4,7 +4,7 @@
 //! checks that each decomposition is unique.
 
 use super::{
-    Case, Choice, Code, Compiler, End, Executor, Fault, Reduct, Spender, Stop, decide::Group,
+    Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Reduct, Spender, Stop, decide::Group,
 };
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
@@ -80,7 +80,7 @@ impl Calculus {
     pub fn start(&self, program: &Tree) -> Reduction<'_> {
         let mut executor = Executor::for_program(&self.code, self.language.import(program));
         let end = executor.start(&self.start.0, &self.start.1).err();
-        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end }
+        Reduction { executor, end, ..self.at(Vec::new(), 0) }
     }
 
     /// Decomposes from a focus in its contexts, and contracts once. It ends at once if that fails.
@@ -95,7 +95,8 @@ impl Calculus {
     pub fn at(&self, state: Vec<Tree>, fresh: u32) -> Reduction<'_> {
         let mut executor = Executor::new(&self.code, state);
         executor.fresh = fresh;
-        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None }
+        let (chooser, choices) = (Chooser::First, 1);
+        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None, chooser, choices }
     }
 
     /// The nodes around the hole of some contexts, innermost first. Each has `□` as a child.
@@ -120,6 +121,9 @@ pub struct Reduction<'a> {
     end: Option<End>,
     /// Whether decomposition goes on from the contractum. That is sound if refocusing applies.
     pub is_refocused: bool,
+    pub chooser: Chooser,
+    /// How many steps the last one was picked from.
+    pub choices: usize,
 }
 
 impl Reduction<'_> {
@@ -133,21 +137,20 @@ impl Reduction<'_> {
         self.contracted.as_deref()
     }
 
-    /// Takes one step, and gives the position of its rule. Of several it takes the first.
+    /// Takes one step, and gives the position of its rule.
     pub fn step(&mut self) -> Result<usize, End> {
         let found = match self.calculus.branches {
-            true => self.reducts()?.swap_remove(0),
+            true => {
+                let mut all = self.reducts()?;
+                self.choices = all.len();
+                all.swap_remove(self.chooser.pick(all.len())?)
+            }
             false => self.plug().and_then(|()| self.decompose())?,
         };
-        Ok(self.take(found))
-    }
-
-    /// Takes one of the steps that [`Self::reducts`] has just given.
-    pub fn take(&mut self, found: Reduct) -> usize {
         (self.contracted, self.executor.stack, self.executor.fresh) =
             (Some(found.state), found.result, found.fresh);
         self.executor.next_step();
-        found.rule
+        Ok(found.rule)
     }
 
     /// Plugs the focus into all its contexts, unless the run is refocused.
@@ -183,7 +186,7 @@ impl Reduction<'_> {
         run(&mut self.executor).map_err(|stop| self.executor.end(stop, rules, &self.executor.stack))
     }
 
-    fn decompose(&mut self) -> Result<Reduct, End> {
+    pub(super) fn decompose(&mut self) -> Result<Reduct, End> {
         let Calculus { values, equations, rules, .. } = self.calculus;
         let definition = &**self.calculus.definition();
         let (mut found, mut depth, mut is_rewritten) = (None::<(Reduct, isize)>, 0, false);

@@ -2,7 +2,7 @@
 
 use super::bytecode::{Bytecode, Interpreter, assemble};
 use super::{
-    Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Spender, Stop, decide::Group,
+    Calculus, Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Move, Node, Spender, Stop, decide::Group,
 };
 use crate::rules::{Condition, Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Name, Pattern, Tree};
@@ -167,6 +167,22 @@ impl Machine {
         Running::new(self, Executor::new(&self.code, components), Some(mode), None)
     }
 
+    /// The state that a program starts in.
+    pub fn first_node(&self, program: &Tree) -> Result<Node, End> {
+        let Running { mode, executor, end, .. } = self.start(program);
+        end.map_or(Ok(Node { mode, trees: executor.stack, fresh: executor.fresh }), Err)
+    }
+
+    /// The transitions from a state. There is at least one.
+    pub fn moves(&self, node: &Node) -> Result<Vec<Move>, End> {
+        let mut run = Running::new(self, Executor::new(&self.code, node.trees.clone()), node.mode, None);
+        run.executor.fresh = node.fresh;
+        let to = |(rule, trees, fresh): (usize, _, _)| {
+            Move { rule, redex: Vec::new(), to: Node { mode: self.targets[rule].0, trees, fresh } }
+        };
+        run.ways().map(|all| all.into_iter().map(to).collect()).map_err(|end| *end)
+    }
+
     /// The redex and contexts that a transition of a derived machine contracts, given its components.
     pub fn redex(&self, transition: usize, components: Vec<Tree>) -> Option<Vec<Tree>> {
         let source @ Source { calculus, redexes, has_calls, .. } = self.source.as_ref()?;
@@ -193,6 +209,9 @@ pub struct Running<'a> {
     pub warm_up: Option<u64>,
     /// What holds the configuration after that.
     interpreter: Option<Interpreter<'a>>,
+    pub chooser: Chooser,
+    /// How many transitions the last one was picked from.
+    pub choices: usize,
 }
 
 impl<'a> Running<'a> {
@@ -202,8 +221,8 @@ impl<'a> Running<'a> {
         mode: Option<usize>,
         end: Option<End>,
     ) -> Self {
-        let warm_up = (!executor.is_partial).then_some(WARM_UP);
-        Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None }
+        let warm_up = (!executor.is_partial && !machine.definition().is_nondeterministic).then_some(WARM_UP);
+        Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None, chooser: Chooser::First, choices: 1 }
     }
 
     pub fn mode(&self) -> Option<usize> {
@@ -258,7 +277,11 @@ impl<'a> Running<'a> {
     #[inline]
     pub fn step(&mut self) -> Result<usize, Box<End>> {
         let Some(mode) = self.mode else { return Err(self.finish(None)) };
-        match self.executor.fire(&self.machine.modes[mode]) {
+        let fired = match self.machine.definition().is_nondeterministic {
+            true => Ok(Some(self.pick()?)),
+            false => self.executor.fire(&self.machine.modes[mode]),
+        };
+        match fired {
             Ok(Some(transition)) => {
                 let is_step;
                 (self.mode, is_step) = self.machine.targets[transition];
@@ -272,6 +295,29 @@ impl<'a> Running<'a> {
             }
             result => Err(self.finish(result.err())),
         }
+    }
+
+    /// Each transition that applies, with its components and the count of fresh names after it.
+    fn ways(&mut self) -> Result<Vec<(usize, Vec<Tree>, u32)>, Box<End>> {
+        let Some(mode) = self.mode else { return Err(self.finish(None)) };
+        let (group, definition) = (&self.machine.modes[mode], self.machine.definition());
+        let all = match definition.is_nondeterministic {
+            true => self.executor.choices(group, &definition.rules),
+            false => self.executor.peek(group).map(Vec::from_iter),
+        };
+        match all {
+            Ok(all) if !all.is_empty() => Ok(all),
+            result => Err(self.finish(result.err())),
+        }
+    }
+
+    #[cold]
+    fn pick(&mut self) -> Result<usize, Box<End>> {
+        let mut all = self.ways()?;
+        self.choices = all.len();
+        let (transition, components, fresh) = all.swap_remove(self.chooser.pick(all.len())?);
+        (self.executor.stack, self.executor.fresh) = (components, fresh);
+        Ok(transition)
     }
 
     #[cold]

@@ -5,6 +5,7 @@ mod builtin;
 mod bytecode;
 mod calculus;
 mod case;
+mod choice;
 mod compile;
 mod decide;
 mod end;
@@ -20,6 +21,7 @@ mod unload;
 
 pub use calculus::{Calculus, Reduction};
 pub use case::Case;
+pub use choice::{Chooser, Move, Node};
 pub use compile::{Choice, Code, Compiler};
 pub use execute::Executor;
 pub use explain::Stuck;

@@ -1,6 +1,6 @@
 //! Every decomposition of a closure, where the way to a redex may branch.
 
-use super::{End, Reduction, Spender, calculus::two_decompositions};
+use super::{Calculus, End, Move, Node, Reduction, Spender, calculus::two_decompositions};
 use crate::syntax::Tree;
 
 /// One step that a run can take.
@@ -69,9 +69,11 @@ impl Reduction<'_> {
                     self.trying(&[], |own| own.spend(Spender::Equation(equation)))?;
                     return Ok(None);
                 }
-                stuck = Some(self.executor.stack.clone());
-                let found = self.contractions()?.into_iter();
-                all.extend(found.map(|(rule, result, fresh)| Reduct {
+                let found = self.contractions()?;
+                if all.is_empty() && found.is_empty() {
+                    stuck = Some(self.executor.stack.clone());
+                }
+                all.extend(found.into_iter().map(|(rule, result, fresh)| Reduct {
                     rule,
                     state: self.executor.stack.clone(),
                     result,
@@ -94,6 +96,19 @@ impl Reduction<'_> {
         }
     }
 
+    /// Takes the whole closure out of the run. Where the way to a redex may branch, it has its
+    /// equations applied, since two paths may leave them at different points.
+    fn node(&mut self) -> Result<Node, End> {
+        self.plug()?;
+        if self.calculus.branches && !self.calculus.definition().equations.is_empty() {
+            while matches!(self.explore(), Ok(None)) {
+                self.plug()?;
+            }
+            self.plug()?;
+        }
+        Ok(Node { mode: None, trees: std::mem::take(&mut self.executor.stack), fresh: self.executor.fresh })
+    }
+
     /// What the focus itself contracts to.
     fn contractions(&mut self) -> Result<Vec<(usize, Vec<Tree>, u32)>, End> {
         let (calculus, definition) = (self.calculus, &**self.calculus.definition());
@@ -104,20 +119,20 @@ impl Reduction<'_> {
     }
 }
 
-impl super::Executor<'_> {
-    /// Each different way in which one of `rules` applies. A rule marked `{otherwise}` counts only
-    /// if it is the first that does.
-    pub(super) fn choices(
-        &mut self,
-        group: &super::decide::Group,
-        rules: &[crate::rules::Rule],
-    ) -> Result<Vec<(usize, Vec<Tree>, u32)>, super::Stop> {
-        let mut kept: Vec<(usize, Vec<Tree>, u32)> = Vec::new();
-        for way in self.all(group)? {
-            let counts =
-                !rules[way.0].is_fallback || kept.first().is_none_or(|first| first.0 == way.0);
-            kept.extend((counts && !kept.contains(&way)).then_some(way));
-        }
-        Ok(kept)
+impl Calculus {
+    /// The state that a program starts in.
+    pub fn first_node(&self, program: &Tree) -> Result<Node, End> {
+        self.start(program).node()
+    }
+
+    /// The steps from a state. There is at least one.
+    pub fn moves(&self, node: &Node) -> Result<Vec<Move>, End> {
+        let mut run = self.at(node.trees.clone(), node.fresh);
+        let all = if self.branches { run.reducts()? } else { vec![run.decompose()?] };
+        let to = |Reduct { rule, state, result, fresh }| {
+            (run.executor.stack, run.executor.fresh) = (result, fresh);
+            Ok(Move { rule, redex: state, to: run.node()? })
+        };
+        all.into_iter().map(to).collect()
     }
 }
