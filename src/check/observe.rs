@@ -77,7 +77,11 @@ impl<'a> Observer<'a> {
             machinery,
             functions: primitives(engine),
             word: Name::new("function"),
-            unloader: engine.rule_file().filter(|_| engine.about().is_interpreted).as_ref().and_then(Unloader::new),
+            unloader: engine
+                .rule_file()
+                .filter(|_| engine.about().is_interpreted)
+                .as_ref()
+                .and_then(Unloader::new),
         }
     }
 
@@ -103,7 +107,10 @@ impl<'a> Observer<'a> {
             _ => return None,
         };
         let (look, state) = (&mut Look::default(), state.iter().filter_map(|at| rest.get(*at)));
-        let unloaded = self.unloader.as_ref().and_then(|it| it.apply(&[std::slice::from_ref(value), rest].concat()));
+        let unloaded = self
+            .unloader
+            .as_ref()
+            .and_then(|it| it.apply(&[std::slice::from_ref(value), rest].concat()));
         let value = self.see(unloaded.as_ref().unwrap_or(value), look);
         let mut seen: Vec<Tree> = state.clone().map(|part| self.see(part, look)).collect();
         let mut next = 0;

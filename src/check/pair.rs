@@ -59,7 +59,8 @@ impl<'a> Pair<'a> {
     pub fn new(engines: [&'a dyn Engine; 2], via: Option<&'a Translation>, fuel: u64) -> Self {
         let abouts @ [left, right] = engines.map(Engine::about);
         let has_choices = left.is_nondeterministic || right.is_nondeterministic;
-        let is_family = !has_choices && via.is_none() && left.family.is_some() && left.family == right.family;
+        let is_family =
+            !has_choices && via.is_none() && left.family.is_some() && left.family == right.family;
         let contractions = contractions(abouts);
         let has_twins = |[own, other]: [usize; 2]| {
             let mut names = contractions[own].iter().flatten().peekable();
@@ -120,7 +121,9 @@ impl<'a> Pair<'a> {
             _ if self.via.is_some() => {
                 Some("a translation is compared only by observations".to_owned())
             }
-            Comparison::LockStep if self.has_choices() => Some("an engine with choices has no one run".to_owned()),
+            Comparison::LockStep if self.has_choices() => {
+                Some("an engine with choices has no one run".to_owned())
+            }
             Comparison::LockStep
                 if !left.iter().flatten().any(|name| right.contains(&Some(*name))) =>
             {

@@ -6,7 +6,9 @@ use crate::graph::{Bounds, Extent, Graph};
 use crate::syntax::Tree;
 
 /// A graph that lacks a result gets this many times the states.
-const PATIENCE: u64 = 20;
+const PATIENCE: u64 = 10;
+/// A graph may have this many new nodes for each state that the fuel allows.
+const NODES: u64 = 10;
 
 /// The ends of one side.
 struct Ends {
@@ -17,22 +19,31 @@ struct Ends {
 impl Pair<'_> {
     /// Each result of one side must be among those of the other, if that one has choices. An engine
     /// that is compared with itself must have one result at most.
-    pub(super) fn compare_results(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
+    pub(super) fn compare_results(
+        &self,
+        program: &Tree,
+        fired: &mut Fired,
+    ) -> Result<[Evaluation; 2], Halt> {
         let unfinished = Evaluation { outcome: Outcome::Fuel, steps: self.fuel };
         let translated = match self.via.map_or(Ok(program.clone()), |via| via.apply(program)) {
             Ok(translated) => translated,
-            Err(end) => return self.judge([unfinished, Evaluation { outcome: end.into(), steps: 0 }]),
+            Err(end) => {
+                return self.judge([unfinished, Evaluation { outcome: end.into(), steps: 0 }]);
+            }
         };
         let programs = [program, &translated];
         let left = self.ends(0, program, self.fuel, &mut fired[0]);
         if self.is_alone {
             fired[1] = fired[0].clone();
             let first = left.all.first().unwrap_or(&unfinished);
-            left.all.iter().try_for_each(|other| self.judge([first.clone(), other.clone()]).map(drop))?;
+            left.all
+                .iter()
+                .try_for_each(|other| self.judge([first.clone(), other.clone()]).map(drop))?;
             let end = if left.is_whole { first } else { &unfinished };
             return Ok([end.clone(), end.clone()]);
         }
-        let (mut sides, mut twins) = ([left, self.ends(1, &translated, self.fuel, &mut fired[1])], None);
+        let (mut sides, mut twins) =
+            ([left, self.ends(1, &translated, self.fuel, &mut fired[1])], None);
         for (own, other) in [(0, 1), (1, 0)] {
             if let Some(end) = sides[own].all.iter().find(|end| !end.is_finished()) {
                 return self.judge(arranged(own, end.clone(), unfinished));
@@ -42,12 +53,21 @@ impl Pair<'_> {
             }
             for end in sides[own].all.clone() {
                 let twin = |ends: &Ends| {
-                    let mut pairs = ends.all.iter().filter(|it| it.is_finished()).map(|it| arranged(own, end.clone(), it.clone()));
+                    let mut pairs = ends
+                        .all
+                        .iter()
+                        .filter(|it| it.is_finished())
+                        .map(|it| arranged(own, end.clone(), it.clone()));
                     pairs.find(|pair| self.end_alike(pair, self.comparison))
                 };
                 if !sides[other].is_whole && twin(&sides[other]).is_none() {
                     let unseen = &mut vec![0; fired[other].len()];
-                    sides[other] = self.ends(other, programs[other], self.fuel.saturating_mul(PATIENCE), unseen);
+                    sides[other] = self.ends(
+                        other,
+                        programs[other],
+                        self.fuel.saturating_mul(PATIENCE),
+                        unseen,
+                    );
                 }
                 match twin(&sides[other]) {
                     Some(pair) => twins = twins.or(Some(pair)),
@@ -64,7 +84,11 @@ impl Pair<'_> {
     }
 
     fn judge(&self, ends: [Evaluation; 2]) -> Result<[Evaluation; 2], Halt> {
-        if self.end_alike(&ends, self.comparison) { Ok(ends) } else { Err(Halt::at_the_end(ends.map(Side::Ends))) }
+        if self.end_alike(&ends, self.comparison) {
+            Ok(ends)
+        } else {
+            Err(Halt::at_the_end(ends.map(Side::Ends)))
+        }
     }
 
     /// A limit or a mistake in the file is the only end, if a run meets one.
@@ -75,10 +99,18 @@ impl Pair<'_> {
             let is_whole = !matches!(end.outcome, Outcome::Fuel);
             return Ends { all: Vec::from_iter(is_whole.then_some(end)), is_whole };
         };
-        match Graph::explore(space, program, Bounds { states: fuel, depth: None }, &|_| true) {
+        match Graph::explore(
+            space,
+            program,
+            Bounds { states: fuel, depth: None, work: Some(fuel.saturating_mul(NODES)) },
+            &|_| true,
+        ) {
             Ok(graph) => {
                 graph.edges.iter().for_each(|edge| fired[edge.rule as usize] += 1);
-                Ends { all: graph.evaluations(space).collect(), is_whole: graph.extent == Extent::Whole }
+                Ends {
+                    all: graph.evaluations(space).collect(),
+                    is_whole: graph.extent == Extent::Whole,
+                }
             }
             Err(end) => Ends { all: vec![end], is_whole: false },
         }

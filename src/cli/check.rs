@@ -80,7 +80,8 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
             .unwrap_or_else(|| load::engine("machine"))
             .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?),
     };
-    let pair = Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
+    let pair =
+        Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
     let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
     let mut cases = Vec::new();

@@ -31,7 +31,8 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         let style = (arguments.format, arguments.layout.layout());
         return super::graph::results(engine, (&program, arguments.fuel), style, output, || false);
     }
-    let evaluation = evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
+    let evaluation =
+        evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
     report(engine, &evaluation, arguments.format, arguments.layout.layout(), output)
 }
 

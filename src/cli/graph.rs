@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     }
     let (space, layout) = (space(&*engine)?, arguments.layout.layout());
     let program = arguments.program.read(&engine.about().language)?;
-    let bounds = Bounds { states: arguments.fuel, depth: arguments.depth };
+    let bounds = Bounds { states: arguments.fuel, depth: arguments.depth, work: None };
     let graph = match explore(space, &program, bounds, || false) {
         Ok(graph) => graph,
         Err(end) => return Ok(output.conclude(space, &end, layout)),
@@ -54,15 +54,21 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let view = View { space, graph: &graph, layout };
     let text = match (arguments.format, space.moves(&graph.states[0])) {
         (Format::Text, Ok(moves)) if arguments.depth == Some(1) => {
-            let options = TraceOptions { layout, colour: output.colour, ..TraceOptions::plain(layout.width) };
+            let options =
+                TraceOptions { layout, colour: output.colour, ..TraceOptions::plain(layout.width) };
             reducts(space, &graph.states[0], &moves, options)
         }
         (Format::Text, _) => view.text(),
         (Format::Json, _) => format!("{}\n", view.json()),
         (Format::Dot, _) => view.dot(),
         (Format::Html, _) => {
-            let words = ["--with".to_owned(), arguments.with.clone()].into_iter().chain(arguments.program.words());
-            page(&view, &words.fold("rhoj trace".to_owned(), |line, word| line + " " + &quoted(&word)))
+            let words = ["--with".to_owned(), arguments.with.clone()]
+                .into_iter()
+                .chain(arguments.program.words());
+            page(
+                &view,
+                &words.fold("rhoj trace".to_owned(), |line, word| line + " " + &quoted(&word)),
+            )
         }
     };
     output.write(&text)?;
@@ -70,10 +76,17 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
 }
 
 pub fn space(engine: &dyn Engine) -> Result<&dyn Space, Diagnostic> {
-    engine.space().ok_or_else(|| Diagnostic::new(format!("{} shows no states", engine.about().name)))
+    engine
+        .space()
+        .ok_or_else(|| Diagnostic::new(format!("{} shows no states", engine.about().name)))
 }
 
-fn explore(space: &dyn Space, program: &Tree, bounds: Bounds, is_cancelled: impl Fn() -> bool) -> Result<Graph, Evaluation> {
+fn explore(
+    space: &dyn Space,
+    program: &Tree,
+    bounds: Bounds,
+    is_cancelled: impl Fn() -> bool,
+) -> Result<Graph, Evaluation> {
     let progress = Progress::states(bounds.states);
     Graph::explore(space, program, bounds, &|states| {
         progress.set(states);
@@ -86,7 +99,10 @@ fn conclude(graph: &Graph, output: &mut Output) -> Option<Exit> {
     (graph.extent == Extent::Fuel).then(|| {
         let states = graph.states.len() as u64;
         let error = Diagnostic::new(format!("out of fuel after {}", counted(states, "state")));
-        output.error(&error.hint(format!("there may be no end to them; `--fuel {}` allows more", states * 10)));
+        output.error(
+            &error
+                .hint(format!("there may be no end to them; `--fuel {}` allows more", states * 10)),
+        );
         Exit::Fuel
     })
 }
@@ -99,18 +115,24 @@ pub fn results(
     output: &mut Output,
     is_cancelled: impl Fn() -> bool,
 ) -> Result<Exit, Failure> {
-    let (space, bounds) = (space(engine)?, Bounds { states: fuel.unwrap_or(limits::GRAPH_FUEL), depth: None });
+    let (space, bounds) = (
+        space(engine)?,
+        Bounds { states: fuel.unwrap_or(limits::GRAPH_FUEL), depth: None, work: None },
+    );
     let graph = match explore(space, program, bounds, is_cancelled) {
         Ok(graph) => graph,
         Err(end) => return Ok(output.conclude(engine, &end, layout)),
     };
-    let results: Vec<String> = View { space, graph: &graph, layout }.results().into_keys().collect();
+    let results: Vec<String> =
+        View { space, graph: &graph, layout }.results().into_keys().collect();
     let is_value = |end: &Evaluation| matches!(end.outcome, Outcome::Value(_));
     let (values, stuck): (Vec<_>, Vec<_>) = graph.evaluations(space).partition(is_value);
     if format == output::Format::Json {
         let unfinished = Evaluation { outcome: Outcome::Fuel, steps: graph.edges.len() as u64 };
         let nearest = values.first().or(stuck.first()).filter(|_| graph.extent == Extent::Whole);
-        let mut record = rhoj::render::json::evaluation(engine, nearest.unwrap_or(&unfinished), layout).unwrap_or_default();
+        let mut record =
+            rhoj::render::json::evaluation(engine, nearest.unwrap_or(&unfinished), layout)
+                .unwrap_or_default();
         if results.len() > 1 {
             record["value"].take();
         }
@@ -127,7 +149,10 @@ pub fn results(
             Exit::Fuel
         }
         _ => {
-            let others = [(!stuck.is_empty(), "get stuck"), (graph.is_cyclic() == Some(true), "go on for ever")];
+            let others = [
+                (!stuck.is_empty(), "get stuck"),
+                (graph.is_cyclic() == Some(true), "go on for ever"),
+            ];
             for (_, what) in others.into_iter().filter(|(holds, _)| *holds) {
                 output.aside(&format!("warning: other runs {what}; `rhoj graph` shows them"));
             }

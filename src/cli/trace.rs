@@ -112,7 +112,9 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Ex
     };
     let trace = trace.choosing(match arguments.seed {
         Some(seed) => Chooser::Seeded(fastrand::Rng::with_seed(seed)),
-        None => Chooser::Given(arguments.choices.iter().rev().map(|choice| choice.get() - 1).collect()),
+        None => {
+            Chooser::Given(arguments.choices.iter().rev().map(|choice| choice.get() - 1).collect())
+        }
     });
     let evaluation =
         stream(trace, &mut *format, &Progress::steps(about, arguments.fuel), output, || false)?;

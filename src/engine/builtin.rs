@@ -103,7 +103,7 @@ impl Builtin {
             rules: rules.collect(),
             family: Some(RHOJ_FAMILY),
             is_interpreted: false,
- is_nondeterministic: false,
+            is_nondeterministic: false,
         };
         Self { method, about }
     }

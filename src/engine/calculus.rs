@@ -4,7 +4,9 @@ use super::{
     About, Catalog, Converter, Engine, EngineKind, Explanation, MachineEngine, Outcome,
     RHOJ_FAMILY, RuleInfo, Run, Snapshot, Space, State, Stepper, Stepwise,
 };
-use crate::rules::{Calculus, Chooser, Definition, Move, Node, Printed, Reduction, Stage, derive, print_machine};
+use crate::rules::{
+    Calculus, Chooser, Definition, Move, Node, Printed, Reduction, Stage, derive, print_machine,
+};
 use crate::syntax::{Layout, Result, Tree};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};

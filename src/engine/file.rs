@@ -35,7 +35,7 @@ impl About {
             rules: Vec::new(),
             family: None,
             is_interpreted: true,
- is_nondeterministic: definition.is_nondeterministic,
+            is_nondeterministic: definition.is_nondeterministic,
         }
     }
 }

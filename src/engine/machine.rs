@@ -1,8 +1,8 @@
 //! A machine from a rule file, or one derived from a calculus, as an engine.
 
 use super::{
-    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, Space, State,
-    Stepper,
+    About, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot, Space,
+    State, Stepper,
 };
 use crate::rules::{Calculus, Chooser, Definition, Derivation, Machine, Move, Node, Running};
 use crate::syntax::{Diagnostic, Pattern, Tree};
@@ -147,7 +147,7 @@ impl Stepper for Transitions<'_> {
         self.engine.machine.redex(transition, components).map(Snapshot::Trees)
     }
 
-        fn choose_by(&mut self, chooser: Chooser) {
+    fn choose_by(&mut self, chooser: Chooser) {
         self.running.chooser = chooser;
     }
 
@@ -175,7 +175,7 @@ impl Space for MachineEngine {
         let (machine, definition) = (&self.machine, self.machine.definition());
         let trees: Vec<Tree> = node.trees.iter().map(|tree| machine.present(tree)).collect();
         let Some(mode) = node.mode.map(|mode| &definition.configurations[mode]) else {
-return State::new(["result"], trees);
+            return State::new(["result"], trees);
         };
         let notation = mode.form().and_then(|form| definition.notations.get(form));
         let words = notation.iter().flat_map(|notation| &notation.items);

@@ -28,7 +28,12 @@ struct Print {
 
 impl Print {
     fn leaf(kind: usize, bits: u64) -> Self {
-        Self { hash: (kind as u128) << 64 | u128::from(bits), nodes: 1, is_numbered: false, has_hole: false }
+        Self {
+            hash: (kind as u128) << 64 | u128::from(bits),
+            nodes: 1,
+            is_numbered: false,
+            has_hole: false,
+        }
     }
 
     fn of(form: Form, parts: &[Self]) -> Self {
@@ -56,12 +61,14 @@ pub struct Fingerprints<'a> {
     numbers: FxHashMap<Key, u64>,
     met: Vec<Key>,
     scope: Vec<Name>,
+    /// How many nodes were looked at so far.
+    pub work: u64,
 }
 
 impl<'a> Fingerprints<'a> {
     pub fn new(notations: &'a Notations) -> Self {
         let (settled, numbered, numbers, met, scope) = Default::default();
-        Self { notations, settled, numbered, numbers, met, scope }
+        Self { notations, settled, numbered, numbers, met, scope, work: 0 }
     }
 
     pub fn of(&mut self, node: &Node) -> u128 {
@@ -69,7 +76,8 @@ impl<'a> Fingerprints<'a> {
         self.numbers.clear();
         self.met.clear();
         let mode = Print::leaf(BOUND, node.mode.map_or(u64::MAX, |mode| mode as u64));
-        let parts: SmallVec<[Print; 4]> = node.trees.iter().map(|tree| self.tree(tree)).chain([mode]).collect();
+        let parts: SmallVec<[Print; 4]> =
+            node.trees.iter().map(|tree| self.tree(tree)).chain([mode]).collect();
         Print::of(Form::GROUP, &parts).hash
     }
 
@@ -77,8 +85,11 @@ impl<'a> Fingerprints<'a> {
         if tree.is_leaf() {
             return self.leaf(tree);
         }
-        let is_kept = tree.is_shared() && self.scope.iter().all(|name| !self.notations.is_free(*name, tree));
-        let known = || self.settled.get(&tree.key()).map(|(_, print)| print).or(self.numbered.get(&tree.key()));
+        let is_kept =
+            tree.is_shared() && self.scope.iter().all(|name| !self.notations.is_free(*name, tree));
+        let known = || {
+            self.settled.get(&tree.key()).map(|(_, print)| print).or(self.numbered.get(&tree.key()))
+        };
         if let Some(print) = is_kept.then(known).flatten() {
             return *print;
         }
@@ -96,7 +107,9 @@ impl<'a> Fingerprints<'a> {
 
     fn leaf(&mut self, leaf: &Tree) -> Print {
         let (form, bits) = leaf.key();
-        if let Some(distance) = self.scope.iter().rev().position(|name| leaf.as_name() == Some(*name)) {
+        if let Some(distance) =
+            self.scope.iter().rev().position(|name| leaf.as_name() == Some(*name))
+        {
             return Print::leaf(BOUND, distance as u64);
         }
         if !leaf.is_made_up() {
@@ -112,6 +125,7 @@ impl<'a> Fingerprints<'a> {
 
     fn node(&mut self, node: &Tree) -> Print {
         let mut parts = SmallVec::<[Print; 4]>::new();
+        self.work += 1;
         for scoped in self.notations.scoped(node.form(), node.children()) {
             let outer = self.scope.len();
             self.scope.extend(scoped.names());
@@ -134,8 +148,12 @@ impl<'a> Fingerprints<'a> {
         let mut next = 0;
         while cells.len() < map.size() {
             if next == self.met.len() {
-                let unmet: Vec<_> = map.values().filter(|(key, _)| key.is_made_up() && !self.numbers.contains_key(&key.key())).collect();
-                let mut ranked: Vec<_> = unmet.into_iter().map(|cell| (self.tentative(cell), cell)).collect();
+                let unmet: Vec<_> = map
+                    .values()
+                    .filter(|(key, _)| key.is_made_up() && !self.numbers.contains_key(&key.key()))
+                    .collect();
+                let mut ranked: Vec<_> =
+                    unmet.into_iter().map(|cell| (self.tentative(cell), cell)).collect();
                 ranked.sort_by_key(|(hash, _)| *hash);
                 ranked.iter().for_each(|(_, (key, _))| self.number(key));
             }
@@ -166,4 +184,3 @@ impl<'a> Fingerprints<'a> {
         hash
     }
 }
-

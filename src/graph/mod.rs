@@ -13,6 +13,8 @@ pub struct Bounds {
     pub states: u64,
     /// The most steps from the start.
     pub depth: Option<u64>,
+    /// The most new nodes in all the reducts, which is what growing terms cost.
+    pub work: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +85,7 @@ impl Graph {
                 let count = graph.states.len();
                 let to = *numbers.entry(halves(prints.of(&step.to))).or_insert(count as u32);
                 if to as usize == count {
-                    if count >= room {
+                    if count >= room || bounds.work.is_some_and(|work| prints.work > work) {
                         return Ok(Self { extent: Extent::Fuel, ..graph });
                     }
                     graph.states.push(step.to);
@@ -98,7 +100,8 @@ impl Graph {
     /// The positions of the edges of a shortest way from the start to a state.
     pub fn way_to(&self, state: u32) -> Vec<usize> {
         let arrival = |state: u32| Some(self.arrivals[state.checked_sub(1)? as usize] as usize);
-        let mut way: Vec<usize> = std::iter::successors(arrival(state), |at| arrival(self.edges[*at].from)).collect();
+        let mut way: Vec<usize> =
+            std::iter::successors(arrival(state), |at| arrival(self.edges[*at].from)).collect();
         way.reverse();
         way
     }
@@ -131,7 +134,8 @@ impl Graph {
     pub fn is_cyclic(&self) -> Option<bool> {
         let mut waiting = vec![0_u32; self.states.len()];
         self.edges.iter().for_each(|edge| waiting[edge.to as usize] += 1);
-        let (mut ready, mut left) = (Vec::from_iter((waiting[0] == 0).then_some(0)), self.states.len());
+        let (mut ready, mut left) =
+            (Vec::from_iter((waiting[0] == 0).then_some(0)), self.states.len());
         while let Some(state) = ready.pop() {
             left -= 1;
             for Edge { to, .. } in &self.edges[self.leaving(state)] {

@@ -1,10 +1,7 @@
 //! The report of a check, as text and as JSON.
 
 use super::counterexample::{counterexample, reproduction, side};
-use crate::check::{
-    Comparison, Doubt, OneSided, Pair, Report, Score, Shard, Survivor,
-    Verdict,
-};
+use crate::check::{Comparison, Doubt, OneSided, Pair, Report, Score, Shard, Survivor, Verdict};
 use crate::limits::{counted, thousands};
 use crate::syntax::{Language, Layout, pad};
 use serde_json::{Map, Value, json};
@@ -130,9 +127,17 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
     let programs = counted(report.tally.programs, "program");
     let mut text = match report.verdict() {
-        Verdict::Agree if pair.is_alone => format!("{left} gives at most one result, for each of {programs}.\n\n"),
-        Verdict::Disagree if pair.is_alone && report.counterexample.as_ref().is_some_and(|found| found.expected.is_none()) => {
-            format!("{left} has a program with two results, at program {}.\n\n", thousands(report.tally.programs))
+        Verdict::Agree if pair.is_alone => {
+            format!("{left} gives at most one result, for each of {programs}.\n\n")
+        }
+        Verdict::Disagree
+            if pair.is_alone
+                && report.counterexample.as_ref().is_some_and(|found| found.expected.is_none()) =>
+        {
+            format!(
+                "{left} has a program with two results, at program {}.\n\n",
+                thousands(report.tally.programs)
+            )
         }
         Verdict::Agree => {
             format!("{left} and {right}{via} agree: no difference in {programs}.\n\n")
@@ -151,8 +156,12 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let margin = left.width().max(right.width()).max("programs".len());
     let mut add =
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
-    let sets = (pair.has_choices() && !pair.is_alone).then(|| "each result among those of a side with choices".to_owned());
-    add("compared", [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect());
+    let sets = (pair.has_choices() && !pair.is_alone)
+        .then(|| "each result among those of a side with choices".to_owned());
+    add(
+        "compared",
+        [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect(),
+    );
     let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
     let [given, enumerated, random] = report.sources.map(thousands);
@@ -192,8 +201,10 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     if let Some(found) = &report.counterexample {
         return layout.spell(&(text + &counterexample(pair, found, command, layout)));
     }
-    for (at, name) in
-        [left, right].into_iter().enumerate().filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone))
+    for (at, name) in [left, right]
+        .into_iter()
+        .enumerate()
+        .filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone))
     {
         add(
             name,

@@ -43,7 +43,9 @@ pub(super) fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
         }
         Side::Results(ends) => {
             let end = |end: &crate::engine::Evaluation| match &end.outcome {
-                Outcome::Value(at) => super::result::with_state(engine, at.trees(&mut Converter::default()), layout),
+                Outcome::Value(at) => {
+                    super::result::with_state(engine, at.trees(&mut Converter::default()), layout)
+                }
                 _ => "stuck".to_owned(),
             };
             let all: std::collections::BTreeSet<String> = ends.iter().map(end).collect();
@@ -131,4 +133,3 @@ pub(super) fn counterexample(
         faults.unwrap_or_default()
     )
 }
-

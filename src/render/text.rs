@@ -100,8 +100,10 @@ impl TraceFormat for Text<'_> {
     fn step(&mut self, step: Step) -> String {
         let number = if step.number == 0 { String::new() } else { step.number.to_string() };
         let rule = step.rule.map_or("", |rule| &self.about.rules[rule].name);
-        let choice = (step.choices > 1).then(|| self.paint(ASIDE, &format!("one of {} possible steps", step.choices)));
-        let heading = choice.into_iter().chain(step.state.heading.clone()).reduce(|a, b| format!("{b}, {a}"));
+        let choice = (step.choices > 1)
+            .then(|| self.paint(ASIDE, &format!("one of {} possible steps", step.choices)));
+        let heading =
+            choice.into_iter().chain(step.state.heading.clone()).reduce(|a, b| format!("{b}, {a}"));
         self.entry(&number, rule, heading.as_deref(), step.rows(self.about, self.options))
     }
 

@@ -160,7 +160,14 @@ impl<'a> Trace<'a> {
     fn describe(&mut self, number: u64, rule: Option<usize>) -> Step {
         self.converter.trim();
         let state = self.stepper.state(&mut self.converter);
-        let mut step = Step { number, rule, choices: self.stepper.choices(), contracted: Vec::new(), state, closure: None };
+        let mut step = Step {
+            number,
+            rule,
+            choices: self.stepper.choices(),
+            contracted: Vec::new(),
+            state,
+            closure: None,
+        };
         if self.engine.about().kind == EngineKind::Machine {
             return step;
         }

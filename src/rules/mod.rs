@@ -25,6 +25,8 @@ pub use elaborate::has_substitution;
 pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};
 pub use rule::{Condition, Relation, Rule};
-pub use run::{Calculus, Chooser, End, Fault, Machine, Move, Node, Reduct, Reduction, Running, Stuck, Unloader};
+pub use run::{
+    Calculus, Chooser, End, Fault, Machine, Move, Node, Reduct, Reduction, Running, Stuck, Unloader,
+};
 pub use translate::Translation;
 pub use types::Types;

@@ -168,7 +168,8 @@ impl Tree {
 
     /// Whether it is a location or a fresh name, whose number means nothing.
     pub fn is_made_up(&self) -> bool {
-        self.form() == Form::LOCATION || self.as_name().is_some_and(|name| name.is_from(Origin::Fresh))
+        self.form() == Form::LOCATION
+            || self.as_name().is_some_and(|name| name.is_from(Origin::Fresh))
     }
 
     pub fn is_leaf(&self) -> bool {

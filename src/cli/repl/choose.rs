@@ -27,7 +27,12 @@ impl<'a> Path<'a> {
             Ok(moves) => (reducts(self.space, &self.current, &moves, self.options), None),
             Err(outcome) => {
                 let state = self.space.describe(&self.current);
-                let text = Text::new(self.space.about(), self.options).entry("", "end", state.heading.as_deref(), state.parts);
+                let text = Text::new(self.space.about(), self.options).entry(
+                    "",
+                    "end",
+                    state.heading.as_deref(),
+                    state.parts,
+                );
                 (text, Some(Evaluation { outcome, steps: self.earlier.len() as u64 }))
             }
         }
@@ -37,9 +42,11 @@ impl<'a> Path<'a> {
     pub fn take(&mut self, number: u64) -> Result<()> {
         let moves = self.space.moves(&self.current).map_err(|_| over())?;
         let count = moves.len();
-        let (step, _) = moves.into_iter().zip(1..).find(|(_, own)| *own == number).ok_or_else(|| {
-            Diagnostic::new(format!("there is no choice {number}")).hint(format!("pick from 1 to {count}"))
-        })?;
+        let (step, _) =
+            moves.into_iter().zip(1..).find(|(_, own)| *own == number).ok_or_else(|| {
+                Diagnostic::new(format!("there is no choice {number}"))
+                    .hint(format!("pick from 1 to {count}"))
+            })?;
         self.earlier.push(std::mem::replace(&mut self.current, step.to));
         Ok(())
     }

@@ -88,7 +88,16 @@ impl<'a> Session<'a> {
         lines: &'a mut Lines,
         output: &'a mut Output,
     ) -> Self {
-        Self { loaded, engine: &*loaded.engine, memory, lines, output, walk: None, choices: None, again: None }
+        Self {
+            loaded,
+            engine: &*loaded.engine,
+            memory,
+            lines,
+            output,
+            walk: None,
+            choices: None,
+            again: None,
+        }
     }
 
     /// Fails only if the input cannot be read or the output cannot be written.
@@ -120,7 +129,9 @@ impl<'a> Session<'a> {
     fn enter(&mut self, entry: &str, is_walking: bool) -> Result<Flow> {
         let (command, argument) = match Command::split(entry)? {
             (Command::Step, "") if is_walking => (Command::Next, ""),
-            (Command::Eval, number) if is_walking && self.choices.is_some() && number.trim().parse::<u64>().is_ok() => {
+            (Command::Eval, number)
+                if is_walking && self.choices.is_some() && number.trim().parse::<u64>().is_ok() =>
+            {
                 (Command::Pick, number.trim())
             }
             other => other,
@@ -143,7 +154,9 @@ impl<'a> Session<'a> {
             (Command::Eval, _) => self.evaluate()?,
             (Command::Trace, _) => self.trace()?,
             (Command::Step, _) => self.start_walk()?,
-            (Command::Next | Command::Back | Command::Pick, _) if self.choices.is_some() => self.choose(command, count()?)?,
+            (Command::Next | Command::Back | Command::Pick, _) if self.choices.is_some() => {
+                self.choose(command, count()?)?
+            }
             (Command::Pick, _) => return Err(Diagnostic::new("there is no choice to make").into()),
             (Command::Next, _) => self.forward(count()?)?,
             (Command::Back, _) => self.back(count()?)?,
@@ -194,7 +207,14 @@ impl<'a> Session<'a> {
         let (fuel, layout) = (self.fuel(limits::EVAL_FUEL), self.memory.layout.layout());
         if self.engine.about().is_nondeterministic {
             let run = (&self.program()?, self.memory.fuel);
-            return graph::results(self.engine, run, (Format::Text, layout), self.output, is_interrupted).map(drop);
+            return graph::results(
+                self.engine,
+                run,
+                (Format::Text, layout),
+                self.output,
+                is_interrupted,
+            )
+            .map(drop);
         }
         let evaluation = eval::evaluate(self.engine, &self.program()?, fuel, is_interrupted);
         finished(&evaluation)?;
@@ -246,7 +266,8 @@ impl<'a> Session<'a> {
 
     fn start_walk(&mut self) -> Result<()> {
         if self.engine.about().is_nondeterministic {
-            self.choices = Some(Choices::new(graph::space(self.engine)?, &self.program()?, self.options())?);
+            self.choices =
+                Some(Choices::new(graph::space(self.engine)?, &self.program()?, self.options())?);
             return self.choose(Command::Next, 0);
         }
         let (trace, text) = self.start_trace(self.fuel(limits::EVAL_FUEL))?;
@@ -257,7 +278,7 @@ impl<'a> Session<'a> {
     fn forward(&mut self, count: u64) -> Result<()> {
         let walk = self.walk.as_mut().ok_or_else(no_walk)?;
         if walk.end().is_some() {
-return Err(choose::over().into());
+            return Err(choose::over().into());
         }
         for _ in 0..count {
             let Some(entry) = walk.forward() else { break };

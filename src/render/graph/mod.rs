@@ -55,19 +55,32 @@ impl View<'_> {
     pub fn results(&self) -> BTreeMap<String, u32> {
         let value = |(state, outcome): &(u32, Outcome)| {
             let Outcome::Value(value) = outcome else { return None };
-            Some((standalone(&value.focus(&mut Converter::default()), self.space.about(), self.flat()), *state))
+            Some((
+                standalone(
+                    &value.focus(&mut Converter::default()),
+                    self.space.about(),
+                    self.flat(),
+                ),
+                *state,
+            ))
         };
-        self.graph.ends.iter().rev().filter_map(value).fold(BTreeMap::new(), |mut all, (text, state)| {
-            all.insert(text, state);
-            all
-        })
+        self.graph.ends.iter().rev().filter_map(value).fold(
+            BTreeMap::new(),
+            |mut all, (text, state)| {
+                all.insert(text, state);
+                all
+            },
+        )
     }
 
     /// Each stuck state, and why it is.
     pub fn stuck(&self) -> impl Iterator<Item = (u32, String)> {
         self.graph.ends.iter().filter_map(|(state, outcome)| {
             let Outcome::Stuck(at) = outcome else { return None };
-            Some((*state, self.layout.spell(&self.space.explain(&at.trees(&mut Converter::default())).reason)))
+            Some((
+                *state,
+                self.layout.spell(&self.space.explain(&at.trees(&mut Converter::default())).reason),
+            ))
         })
     }
 
@@ -78,7 +91,11 @@ impl View<'_> {
 
     pub fn summary(&self) -> String {
         let Graph { states, edges, extent, .. } = self.graph;
-        let counts = format!("{} and {}", counted(states.len() as u64, "state"), counted(edges.len() as u64, "step"));
+        let counts = format!(
+            "{} and {}",
+            counted(states.len() as u64, "state"),
+            counted(edges.len() as u64, "step")
+        );
         let cycle = match self.graph.is_cyclic() {
             Some(true) => ", with a cycle",
             Some(false) => ", without a cycle",
@@ -86,8 +103,12 @@ impl View<'_> {
         };
         match extent {
             Extent::Whole => format!("{counts}{cycle}."),
-            Extent::Depth => format!("{counts} within the depth{cycle}. Nothing is claimed about the rest."),
-            Extent::Fuel => format!("{counts} so far{cycle}. There are more, and nothing is claimed about them."),
+            Extent::Depth => {
+                format!("{counts} within the depth{cycle}. Nothing is claimed about the rest.")
+            }
+            Extent::Fuel => format!(
+                "{counts} so far{cycle}. There are more, and nothing is claimed about them."
+            ),
         }
     }
 
@@ -96,26 +117,42 @@ impl View<'_> {
         let mut rules: Vec<String> = way.iter().take(STEPS).map(|edge| self.rule(*edge)).collect();
         rules.extend((way.len() > STEPS).then(|| self.layout.spell("…")));
         let choices: Vec<String> = self.graph.choices(&way).iter().map(usize::to_string).collect();
-        let choices = (1..=STEPS).contains(&choices.len()).then(|| format!("  (--choices {})", choices.join(",")));
+        let choices = (1..=STEPS)
+            .contains(&choices.len())
+            .then(|| format!("  (--choices {})", choices.join(",")));
         let rules = if rules.is_empty() { String::new() } else { format!(": {}", rules.join(" ")) };
-        format!("    in {}{rules}{}\n", counted(way.len() as u64, "step"), choices.unwrap_or_default())
+        format!(
+            "    in {}{rules}{}\n",
+            counted(way.len() as u64, "step"),
+            choices.unwrap_or_default()
+        )
     }
 
     pub fn text(&self) -> String {
         let list = |title: String, count: usize, entries: &mut dyn Iterator<Item = String>| {
-            let more = count.checked_sub(LISTED + 1).map(|more| format!("  and {} more\n", thousands(more + 1)));
-            format!("\n{title}:\n{}{}", entries.take(LISTED).collect::<String>(), more.unwrap_or_default())
+            let more = count
+                .checked_sub(LISTED + 1)
+                .map(|more| format!("  and {} more\n", thousands(more + 1)));
+            format!(
+                "\n{title}:\n{}{}",
+                entries.take(LISTED).collect::<String>(),
+                more.unwrap_or_default()
+            )
         };
         let (results, mut text) = (self.results(), self.summary() + "\n");
-        let stuck = self.graph.ends.iter().filter(|(_, end)| matches!(end, Outcome::Stuck(_))).count();
+        let stuck =
+            self.graph.ends.iter().filter(|(_, end)| matches!(end, Outcome::Stuck(_))).count();
         if !results.is_empty() {
-            let mut entries = results.iter().map(|(value, state)| format!("  {value}\n{}", self.way(*state)));
+            let mut entries =
+                results.iter().map(|(value, state)| format!("  {value}\n{}", self.way(*state)));
             text += &list(counted(results.len() as u64, "result"), results.len(), &mut entries);
         } else if self.graph.extent == Extent::Whole {
             text += "\nNo run gives a result.\n";
         }
         if stuck > 0 {
-            let mut entries = self.stuck().map(|(state, why)| format!("  {}\n    {why}\n{}", self.state(state, self.flat()), self.way(state)));
+            let mut entries = self.stuck().map(|(state, why)| {
+                format!("  {}\n    {why}\n{}", self.state(state, self.flat()), self.way(state))
+            });
             text += &list(counted(stuck as u64, "stuck state"), stuck, &mut entries);
         }
         text
@@ -143,8 +180,13 @@ impl View<'_> {
 
     pub fn dot(&self) -> String {
         // Graphviz reads entities and backslashes in a label.
-        let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"));
-        let mut text = format!("digraph reductions {{\n  label={};\n  node [shape=box, style=rounded];\n", quoted(&self.summary()));
+        let quoted = |text: &str| {
+            format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+        };
+        let mut text = format!(
+            "digraph reductions {{\n  label={};\n  node [shape=box, style=rounded];\n",
+            quoted(&self.summary())
+        );
         for state in 0..self.graph.states.len() as u32 {
             let style = match self.kind(state) {
                 Some("value") => ", peripheries=2, color=darkgreen",
@@ -154,7 +196,8 @@ impl View<'_> {
             text += &format!("  {state} [label={}{style}];\n", quoted(&self.label(state)));
         }
         for (at, edge) in self.graph.edges.iter().enumerate() {
-            text += &format!("  {} -> {} [label={}];\n", edge.from, edge.to, quoted(&self.rule(at)));
+            text +=
+                &format!("  {} -> {} [label={}];\n", edge.from, edge.to, quoted(&self.rule(at)));
         }
         text + "}\n"
     }

@@ -27,15 +27,24 @@ pub fn page(view: &View, command: &str) -> String {
     let shown = Vec::from_iter(shown);
     let position = |state: u32| shown.binary_search(&state).ok();
     let arrival = |state: u32| graph.way_to(state).pop();
-    let edges = shown.iter().flat_map(|state| graph.leaving(*state)).enumerate().filter_map(|(count, at)| {
-        let edge = graph.edges[at];
-        let ends = position(edge.from).zip(position(edge.to)).filter(|_| count < EDGES || arrival(edge.to) == Some(at));
-        ends.map(|(from, to)| (from, to, view.rule(at)))
-    });
+    let edges = shown.iter().flat_map(|state| graph.leaving(*state)).enumerate().filter_map(
+        |(count, at)| {
+            let edge = graph.edges[at];
+            let ends = position(edge.from)
+                .zip(position(edge.to))
+                .filter(|_| count < EDGES || arrival(edge.to) == Some(at));
+            ends.map(|(from, to)| (from, to, view.rule(at)))
+        },
+    );
     let labels: Vec<String> = shown.iter().map(|state| view.label(*state)).collect();
-    let picture = Picture::new(&labels.iter().map(|label| label.width()).collect::<Vec<_>>(), &edges.collect::<Vec<_>>());
+    let picture = Picture::new(
+        &labels.iter().map(|label| label.width()).collect::<Vec<_>>(),
+        &edges.collect::<Vec<_>>(),
+    );
     let states = shown.iter().zip(labels).zip(&picture.boxes).map(|((state, label), place)| {
-        let steps = graph.leaving(*state).map(|at| json!({"rule": view.rule(at), "to": position(graph.edges[at].to)}));
+        let steps = graph
+            .leaving(*state)
+            .map(|at| json!({"rule": view.rule(at), "to": position(graph.edges[at].to)}));
         json!({
             "label": label,
             "text": view.state(*state, Layout { width: 48, ..view.layout }),
@@ -45,7 +54,8 @@ pub fn page(view: &View, command: &str) -> String {
             "parent": arrival(*state).and_then(|at| position(graph.edges[at].from)),
         })
     });
-    let part = (shown.len() < graph.states.len()).then(|| format!(" The picture shows {} of them.", shown.len()));
+    let part = (shown.len() < graph.states.len())
+        .then(|| format!(" The picture shows {} of them.", shown.len()));
     let data = json!({
         "engine": view.space.about().name,
         "summary": view.summary() + &part.unwrap_or_default(),
@@ -56,5 +66,10 @@ pub fn page(view: &View, command: &str) -> String {
     });
     let style = [include_str!("../html/page.css"), include_str!("../html/reductions.css")].concat();
     let script = include_str!("../html/reductions.js").replace("export {};", "");
-    crate::render::html::assemble(include_str!("../html/reductions.html"), &style, &script, &data.to_string())
+    crate::render::html::assemble(
+        include_str!("../html/reductions.html"),
+        &style,
+        &script,
+        &data.to_string(),
+    )
 }

@@ -27,7 +27,12 @@ impl Picture {
         let mut graph = VisualGraph::new(Orientation::TopToBottom);
         let state = |width: &usize| {
             let size = Point::new(*width as f64 * CHARACTER + 20., HEIGHT);
-            graph.add_node(Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::TopToBottom, size))
+            graph.add_node(Element::create(
+                ShapeKind::new_box(""),
+                StyleAttr::simple(),
+                Orientation::TopToBottom,
+                size,
+            ))
         };
         let states: Vec<_> = widths.iter().map(state).collect();
         for (from, to, name) in edges {
@@ -36,24 +41,43 @@ impl Picture {
         let mut picture = Self::default();
         graph.do_it(false, false, false, &mut picture);
         let corners = states.into_iter().map(|state| graph.pos(state).bbox(false));
-        picture.boxes = corners.map(|(from, to)| [from.x, from.y, to.x - from.x, to.y - from.y].map(f64::round)).collect();
+        picture.boxes = corners
+            .map(|(from, to)| [from.x, from.y, to.x - from.x, to.y - from.y].map(f64::round))
+            .collect();
         picture
     }
 }
 
 /// The page draws the states itself, from their boxes.
 impl RenderBackend for Picture {
-    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
+    fn draw_rect(
+        &mut self,
+        _: Point,
+        _: Point,
+        _: &StyleAttr,
+        _: Option<String>,
+        _: Option<ClipHandle>,
+    ) {
+    }
 
     fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
 
     fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
 
     fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
-        self.names.extend((!text.is_empty()).then(|| (text.to_owned(), [at.x.round(), at.y.round()])));
+        self.names
+            .extend((!text.is_empty()).then(|| (text.to_owned(), [at.x.round(), at.y.round()])));
     }
 
-    fn draw_arrow(&mut self, path: &[(Point, Point)], _: bool, heads: (bool, bool), _: &StyleAttr, _: Option<String>, _: &str) {
+    fn draw_arrow(
+        &mut self,
+        path: &[(Point, Point)],
+        _: bool,
+        heads: (bool, bool),
+        _: &StyleAttr,
+        _: Option<String>,
+        _: &str,
+    ) {
         let piece = |(at, (a, b)): (usize, &(Point, Point))| {
             let [before, between] = [["M", "C"], [" ", " "], ["S", " "]][at.min(2)];
             format!("{before}{:.0} {:.0}{between}{:.0} {:.0}", a.x, a.y, b.x, b.y)

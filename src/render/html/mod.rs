@@ -175,7 +175,7 @@ impl TraceFormat for Page<'_> {
             .filter(|line| !line.starts_with("import "))
             .map(|line| line.trim_start_matches("export "))
             .collect();
-                assemble(include_str!("page.html"), &STYLES.concat(), &script.join("\n"), &data)
+        assemble(include_str!("page.html"), &STYLES.concat(), &script.join("\n"), &data)
     }
 }
 
@@ -183,5 +183,9 @@ impl TraceFormat for Page<'_> {
 pub(super) fn assemble(page: &str, style: &str, script: &str, data: &str) -> String {
     // In JSON a `<` can only be inside a string, and only a `<` can end a script.
     let data = format!(">{}<", data.replace('<', "\\u003c"));
-    page.replacen("/* style */", style, 1).replacen("/* script */", script, 1).replacen(">\"data\"<", &data, 1)
+    page.replacen("/* style */", style, 1).replacen("/* script */", script, 1).replacen(
+        ">\"data\"<",
+        &data,
+        1,
+    )
 }

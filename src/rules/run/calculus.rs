@@ -4,7 +4,8 @@
 //! checks that each decomposition is unique.
 
 use super::{
-    Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Reduct, Spender, Stop, decide::Group,
+    Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Reduct, Spender, Stop,
+    decide::Group,
 };
 use crate::rules::{Definition, Rule};
 use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
@@ -96,7 +97,15 @@ impl Calculus {
         let mut executor = Executor::new(&self.code, state);
         executor.fresh = fresh;
         let (chooser, choices) = (Chooser::First, 1);
-        Reduction { calculus: self, executor, contracted: None, is_refocused: false, end: None, chooser, choices }
+        Reduction {
+            calculus: self,
+            executor,
+            contracted: None,
+            is_refocused: false,
+            end: None,
+            chooser,
+            choices,
+        }
     }
 
     /// The nodes around the hole of some contexts, innermost first. Each has `□` as a child.

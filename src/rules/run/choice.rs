@@ -43,17 +43,26 @@ impl Chooser {
             _ => 0,
         };
         let title = || format!("there is no choice {}: this step has {count}", position + 1);
-        if position < count { Ok(position) } else { Err(super::End::Limit(crate::Diagnostic::new(title()))) }
+        if position < count {
+            Ok(position)
+        } else {
+            Err(super::End::Limit(crate::Diagnostic::new(title())))
+        }
     }
 }
 
 impl Executor<'_> {
     /// Each different way in which one of `rules` applies. A rule marked `{otherwise}` counts only
     /// if it is the first that does.
-    pub(super) fn choices(&mut self, group: &Group, rules: &[Rule]) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
+    pub(super) fn choices(
+        &mut self,
+        group: &Group,
+        rules: &[Rule],
+    ) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
         let mut kept: Vec<(usize, Vec<Tree>, u32)> = Vec::new();
         for way in self.all(group)? {
-            let counts = !rules[way.0].is_fallback || kept.first().is_none_or(|first| first.0 == way.0);
+            let counts =
+                !rules[way.0].is_fallback || kept.first().is_none_or(|first| first.0 == way.0);
             kept.extend((counts && !kept.contains(&way)).then_some(way));
         }
         Ok(kept)

@@ -2,7 +2,8 @@
 
 use super::bytecode::{Bytecode, Interpreter, assemble};
 use super::{
-    Calculus, Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Move, Node, Spender, Stop, decide::Group,
+    Calculus, Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Move, Node, Spender,
+    Stop, decide::Group,
 };
 use crate::rules::{Condition, Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Name, Pattern, Tree};
@@ -175,10 +176,13 @@ impl Machine {
 
     /// The transitions from a state. There is at least one.
     pub fn moves(&self, node: &Node) -> Result<Vec<Move>, End> {
-        let mut run = Running::new(self, Executor::new(&self.code, node.trees.clone()), node.mode, None);
+        let mut run =
+            Running::new(self, Executor::new(&self.code, node.trees.clone()), node.mode, None);
         run.executor.fresh = node.fresh;
-        let to = |(rule, trees, fresh): (usize, _, _)| {
-            Move { rule, redex: Vec::new(), to: Node { mode: self.targets[rule].0, trees, fresh } }
+        let to = |(rule, trees, fresh): (usize, _, _)| Move {
+            rule,
+            redex: Vec::new(),
+            to: Node { mode: self.targets[rule].0, trees, fresh },
         };
         run.ways().map(|all| all.into_iter().map(to).collect()).map_err(|end| *end)
     }
@@ -221,8 +225,19 @@ impl<'a> Running<'a> {
         mode: Option<usize>,
         end: Option<End>,
     ) -> Self {
-        let warm_up = (!executor.is_partial && !machine.definition().is_nondeterministic).then_some(WARM_UP);
-        Self { machine, executor, mode, end, steps: 0, warm_up, interpreter: None, chooser: Chooser::First, choices: 1 }
+        let warm_up =
+            (!executor.is_partial && !machine.definition().is_nondeterministic).then_some(WARM_UP);
+        Self {
+            machine,
+            executor,
+            mode,
+            end,
+            steps: 0,
+            warm_up,
+            interpreter: None,
+            chooser: Chooser::First,
+            choices: 1,
+        }
     }
 
     pub fn mode(&self) -> Option<usize> {

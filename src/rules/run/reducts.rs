@@ -106,7 +106,11 @@ impl Reduction<'_> {
             }
             self.plug()?;
         }
-        Ok(Node { mode: None, trees: std::mem::take(&mut self.executor.stack), fresh: self.executor.fresh })
+        Ok(Node {
+            mode: None,
+            trees: std::mem::take(&mut self.executor.stack),
+            fresh: self.executor.fresh,
+        })
     }
 
     /// What the focus itself contracts to.
