@@ -32,6 +32,8 @@ pub const TRACE_FUEL: u64 = 1_000;
 pub const EVAL_FUEL: u64 = 20_000_000;
 /// States of a graph, unless `--fuel` says otherwise.
 pub const GRAPH_FUEL: u64 = 100_000;
+/// Rules and conditions that the search for one derivation may try.
+pub const ATTEMPTS: u64 = 1_000_000;
 /// The part of the machine's memory, or of its control group's, that a command may fill, in percent.
 pub const MEMORY_PERCENT: u64 = 75;
 /// The environment variable that sets another limit on memory, in MiB.

@@ -205,7 +205,7 @@ fn mistakes_name_their_cause() {
     refuses(&format!("{TUPLES}  (Bad) n v → (v, …)"), &["how long"]);
     refuses("contexts F ::= □ | F t", &["nothing uses the context `F`"]);
     refuses(
-        "syntax v ::= … | ⌜E⌝\n  t ::= … | ⌜E⌝\ncontexts E ::= … | λx. E",
+        "syntax v ::= … | ⌜E⌝\n  t ::= … | ⌜E⌝\ncontexts E ::= … | (λx. E) + t",
         &["frames bind names"],
     );
     refuses(

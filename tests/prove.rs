@@ -32,7 +32,7 @@ fn each_obligation_can_fail() {
             "may both apply",
         ),
         ("start t ↦ ⟨t, ∅, □, •⟩", "not the start"),
-        ("sugar let x = t0 in t1 ≡ (λx. t0) t1", "their sugar"),
+        ("sugar let x = t0 in t1 ≡ (λx. t1) (succ t0)", "their sugar"),
         ("functions lookup(x, ∅) = 0", "no such case"),
     ] {
         let file = format!("machine mine extends stackless\n{change}");

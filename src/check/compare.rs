@@ -24,6 +24,8 @@ pub enum Side {
     Loops(u64, u64),
     /// All its ends, which lack that of the other side.
     Results(Vec<Evaluation>),
+    /// What the variables of a property stand for where it fails.
+    Witness(Vec<(Name, Tree)>),
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +70,9 @@ impl Halt {
 impl Pair<'_> {
     /// Runs a program on both sides.
     pub fn compare(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
+        if let Some(claim) = self.claim {
+            return self.test(claim, program, fired);
+        }
         if self.has_choices() {
             return self.compare_results(program, fired);
         }
@@ -92,7 +97,8 @@ impl Pair<'_> {
     }
 
     pub fn unfired(&self) -> Fired {
-        self.abouts().map(|about| vec![0; about.rules.len()])
+        let [left, right] = self.abouts().map(|about| about.rules.len());
+        [left, self.claim.map_or(right, |claim| claim.definition().inferences().count())].map(|count| vec![0; count])
     }
 
     /// Applies a program that gives a function to a few arguments, and so on `depth` times. It gives

@@ -13,6 +13,7 @@ mod mutants;
 mod observe;
 mod pair;
 mod plan;
+mod property;
 mod report;
 mod results;
 mod search;

@@ -2,7 +2,7 @@
 
 use super::{Check, Pair, Progress, Shard, Tally};
 use crate::engine::open;
-use crate::rules::{Definition, Mutant, Translation, mutants};
+use crate::rules::{Claim, Definition, Mutant, Translation, mutants};
 use crate::syntax::{Diagnostic, Frozen, Result};
 use std::sync::Arc;
 
@@ -73,6 +73,13 @@ impl<'a> Mutation<'a> {
         let (original @ Check { size, seed, .. }, old) = (self.check, self.check.pair);
         let via = old.via.map(|via| via.with_definition(edited)).transpose()?;
         let engine = via.is_none().then(|| open(edited)).transpose()?;
+        if let Some((claim, engine)) = old.claim.zip(engine.as_deref()) {
+            let claim = Claim::new(edited, &claim.name)?;
+            let pair = Pair::testing(engine, &claim, old.fuel);
+            let check = Check::new(&pair, original.cases.clone(), (Some(*size), Some(original.random)), *seed, Shard::WHOLE)?;
+            let (tally, quiet) = (&mut Tally::new(&pair), &|_| {});
+            return Ok(check.try_cases(tally, quiet).is_some() || check.derived_failure(tally, quiet).or_else(|| check.enumerated_failure(tally, quiet)).is_some());
+        }
         let pair = Pair::new(
             [old.engines[0], engine.as_deref().unwrap_or(old.engines[1])],
             via.as_ref(),

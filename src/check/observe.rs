@@ -53,7 +53,7 @@ pub struct Observer<'a> {
     /// The leaves that can be applied, by their keys.
     functions: Vec<(Form, u64)>,
     word: Name,
-    unloader: Option<Unloader>,
+    pub(super) unloader: Option<Unloader>,
 }
 
 /// One look at one result.

@@ -2,7 +2,7 @@
 
 use super::Observer;
 use crate::engine::{About, Converter, Engine, Snapshot};
-use crate::rules::{Definition, FileKind, Translation, Unloader};
+use crate::rules::{Claim, Definition, FileKind, Translation, Unloader};
 use crate::syntax::{Diagnostic, Form, Kind, Language, Pattern, Result, Sort, Tree};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -31,6 +31,8 @@ impl Comparison {
 pub struct Pair<'a> {
     pub engines: [&'a dyn Engine; 2],
     pub via: Option<&'a Translation>,
+    /// A property of the first engine, which takes the place of the second.
+    pub claim: Option<&'a Claim>,
     pub fuel: u64,
     /// The level at which a difference is a disagreement.
     pub comparison: Comparison,
@@ -73,7 +75,7 @@ impl<'a> Pair<'a> {
             None => Comparison::Results,
         };
         let files = engines.map(|engine| engine.rule_file());
-        let observers =
+        let mut observers =
             [Observer::new(engines[0], Some(right)), Observer::new(engines[1], Some(left))];
         let has_data = |side: usize| {
             let results = engines[side].definition().map(|file| file.results());
@@ -85,11 +87,13 @@ impl<'a> Pair<'a> {
         let mut unloaders = files.each_ref().map(|file| file.as_ref().and_then(Unloader::new));
         if are_alike && unloaders.iter().any(Option::is_none) {
             unloaders = [None, None];
+            observers.iter_mut().for_each(|observer| observer.unloader = None);
         }
         let is_comparable = via.is_none() && (are_alike || unloaders.iter().any(Option::is_some));
         Self {
             engines,
             via,
+            claim: None,
             fuel,
             comparison: if is_family { strongest } else { Comparison::Observations },
             language: match via {
@@ -111,6 +115,11 @@ impl<'a> Pair<'a> {
             unloaders,
             held: AtomicU8::new(strongest as u8),
         }
+    }
+
+    /// Tests a property of an engine.
+    pub fn testing(engine: &'a dyn Engine, claim: &'a Claim, fuel: u64) -> Self {
+        Self { claim: Some(claim), is_family: true, is_blind: false, ..Self::new([engine; 2], None, fuel) }
     }
 
     /// Compares at this level and no other.

@@ -1,6 +1,6 @@
 //! A whole check: files first, then every small program, then generated ones.
 
-use super::sweep::Sweep;
+use super::{generate::Editor, property::Maker, sweep::Sweep};
 use super::{
     Comparison, Counterexample, Difference, Doubt, Generator, Pair, Programs, Progress, Report,
     Shard, Side, Summary, Tally, first,
@@ -128,7 +128,7 @@ impl<'a> Check<'a> {
         let is_idle = tally.programs == 0 && shard != Shard::WHOLE;
         let doubts = [
             (Doubt::Endless, endless.is_some()),
-            (Doubt::NoneFinished, tally.value + tally.stuck == 0),
+            (Doubt::NoneFinished, tally.value + if pair.claim.is_some() { 0 } else { tally.stuck } == 0),
             (Doubt::Lopsided, is_lopsided),
             (
                 Doubt::Blind,
@@ -167,7 +167,10 @@ impl<'a> Check<'a> {
             let found = match self.try_one(&case.program.thaw(), ARGUMENTS, tally) {
                 Err(program) => self.minimise(program, 0)?,
                 Ok(ends) => {
-                    if case.expected.is_some() && !ends.iter().any(Evaluation::is_finished) {
+                    if self.pair.claim.is_some() {
+ return None;
+}
+ if case.expected.is_some() && !ends.iter().any(Evaluation::is_finished) {
                         tally.untested.push(case.name.clone());
                     }
                     self.unexpected(case, ends)?
@@ -276,16 +279,26 @@ impl<'a> Check<'a> {
     }
 
     pub(super) fn generator(&self) -> Option<Generator> {
-        let guide = self.pair.files[0].as_ref().filter(|_| self.random > 0)?;
+        let guide = self.pair.files[0].as_ref().filter(|_| self.random > 0 && self.pair.claim.is_none())?;
         Generator::new(&self.pair.language, guide, &self.pair.mentioned_literals())
     }
 
     fn try_generated(&self, tally: &mut Tally, progress: Progress) -> Option<Counterexample> {
+        if self.pair.claim.is_some() {
+            return self.minimise(self.derived_failure(tally, progress)?, 0);
+        }
         let generator = self.generator()?;
         let mut series = generator.share(self.seed, self.random, self.shard);
         let chunks = std::iter::from_fn(|| Some(series.by_ref().take(CHUNK).collect::<Vec<_>>()));
         let mut chunks = chunks.take_while(|chunk| !chunk.is_empty());
         self.minimise(chunks.find_map(|chunk| self.generated_failure(&chunk, tally, progress))?, 0)
+    }
+
+    /// A failing program among those that are made from the premises of a property.
+    pub(super) fn derived_failure(&self, tally: &mut Tally, progress: Progress) -> Option<Tree> {
+        let (pair, count) = (self.pair, self.shard.share(self.random));
+        let maker = Maker { claim: pair.claim?, pair, editor: Editor::new(&pair.language, &pair.mentioned_literals())? };
+        self.try_all(count, GENERATED_BATCH, 0, |own| maker.program(self.seed, self.shard.rank(own)), tally, progress)
     }
 
     pub(super) fn generated_failure(

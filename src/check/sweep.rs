@@ -59,7 +59,7 @@ impl<'a> Sweep<'a> {
             heads.iter().any(|head| *head != heads[0])
         };
         let slots = || programs.slots.iter();
-        (pair.via.is_none() && !pair.has_choices() && pair.engines.iter().all(runs_partly)).then(
+        (pair.via.is_none() && !pair.has_choices() && pair.claim.is_none() && pair.engines.iter().all(runs_partly)).then(
             || Self {
                 pair,
                 programs,
@@ -136,14 +136,14 @@ impl<'a> Sweep<'a> {
         let grammar = &self.pair.language.grammar;
         let program = self.tree(partial, 0, &mut Scope::new(), &|at, _| {
             let sort = self.programs.slots[partial.cells[at].slot].sort;
-            Unknown(at as u16).to_tree(grammar.name(sort))
+            Unknown(at as u32).to_tree(grammar.name(sort))
         });
         match (self.pair.compare(&program, tally.scratch()), open().next()) {
             (Ok(ends), _) => {
                 tally.record(self.pair, &ends, self.weight(partial), || self.smallest(partial));
                 Step::Passes
             }
-            (Err(Halt::Needs(Unknown(cell))), _) => Step::Split(cell.into()),
+            (Err(Halt::Needs(Unknown(cell))), _) => Step::Split(cell as usize),
             // The sides may differ for some completions only.
             (Err(Halt::Differs(_)), Some(cell)) => Step::Split(cell),
             (Err(Halt::Differs(_)), None) => {

@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Demand this level of agreement [default: what can be observed, or lock step within one calculus]
     #[arg(long, value_name = "LEVEL", value_parser = comparison())]
     compare: Option<Comparison>,
+    /// Test this property of the first engine, in place of a comparison
+    #[arg(long, value_name = "NAME", requires = "with", conflicts_with_all = ["against", "via", "compare"])]
+    property: Option<String>,
     /// Also count the small edits of the second side, or of the translation, that the check catches
     #[arg(long)]
     mutants: bool,
@@ -74,7 +77,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let right = match (&arguments.against, &via) {
         (Some(name), _) => Some(load::engine(name)?),
         (None, Some(via)) => Some(open(&via.route.to)?),
-        (None, None) if left.about().is_nondeterministic => None,
+        (None, None) if left.about().is_nondeterministic || arguments.property.is_some() => None,
         (None, None) => Some(left
             .derived()
             .unwrap_or_else(|| load::engine("machine"))
@@ -82,6 +85,9 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     };
     let pair =
         Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
+    let file = || left.rule_file().ok_or_else(|| rhoj::Diagnostic::new("this engine has no rule file"));
+    let claim = arguments.property.as_ref().map(|name| rhoj::rules::Claim::new(&file()?, name)).transpose()?;
+    let pair = claim.as_ref().map_or(pair, |claim| Pair::testing(&*left, claim, arguments.fuel));
     let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
     let mut cases = Vec::new();
@@ -118,6 +124,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         ("via", &arguments.via),
         ("apply", &function),
         ("compare", &level),
+        ("property", &arguments.property),
     ];
     let given = flags
         .iter()

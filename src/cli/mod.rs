@@ -6,6 +6,7 @@ mod distinguish;
 mod eval;
 mod graph;
 mod input;
+mod judge;
 mod list;
 mod load;
 mod memory;
@@ -44,6 +45,8 @@ enum Command {
     Eval(eval::Arguments),
     /// Explore every reduction of a program
     Graph(graph::Arguments),
+    /// Apply a judgment, such as typing, to a program, and print its derivation
+    Judge(judge::Arguments),
     /// Run many programs on two engines, and compare them
     Check(check::Arguments),
     /// Prove that a calculus and a machine agree on every program
@@ -76,6 +79,7 @@ fn run(command: Command, output: &mut Output) -> Result<Exit, Failure> {
         Command::Trace(arguments) => trace::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Graph(arguments) => graph::run(&arguments, output),
+        Command::Judge(arguments) => judge::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
         Command::Prove(arguments) => prove::run(&arguments, output),
         Command::Derive(arguments) => derive::run(&arguments, output),

@@ -62,7 +62,7 @@ pub fn prove(first: &Definition, second: &Definition) -> Met<Proof> {
         let feature = match () {
             () if file.is_nondeterministic => "a choice of steps",
             () if file.is_general() => {
-                "several kinds of context, deep frames, sequences, sets or context patterns"
+                "several kinds of context, deep frames, sequences, sets, context patterns or judgments in its rules"
             }
             () => continue,
         };

@@ -9,12 +9,22 @@ use unicode_width::UnicodeWidthStr;
 
 /// The rules of one side, with their uses.
 fn fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<(&'a str, u64)> {
-    let names = pair.abouts()[side].rules.iter().map(|rule| rule.name.as_str());
-    names.zip(report.tally.fired[side].iter().copied()).collect()
+    let names: Vec<&str> = match pair.claim.filter(|_| side == 1) {
+        Some(claim) => claim.definition().inferences().map(|(_, rule)| rule.name.as_str()).collect(),
+        None => pair.abouts()[side].rules.iter().map(|rule| rule.name.as_str()).collect(),
+    };
+    names.into_iter().zip(report.tally.fired[side].iter().copied()).collect()
 }
 
 fn never_fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<&'a str> {
     let about = pair.abouts()[side];
+    if let Some(claim) = pair.claim.filter(|_| side == 1) {
+        // Only the judgments of the premises are counted.
+        let uses = || claim.definition().inferences().zip(&report.tally.fired[1]);
+        let is_counted = |judgment| uses().any(|((own, _), count)| std::ptr::eq(own, judgment) && *count > 0);
+        let unused = uses().filter(|((judgment, _), count)| **count == 0 && is_counted(*judgment));
+        return unused.map(|((_, rule), _)| rule.name.as_str()).collect();
+    }
     // Nobody wrote the transitions that only a derived machine has.
     let written = about
         .rules
@@ -83,6 +93,7 @@ fn doubt(pair: &Pair, report: &Report) -> String {
         ),
         Some(Doubt::Lopsided) => format!("many programs finish on only one of {left} and {right}"),
         Some(Doubt::Blind) => format!("no two results of {left} and {right} could have differed"),
+        _ if let Some(claim) = pair.claim => format!("none of {programs} met the premises of {} and was decided", claim.name),
         _ => format!("none of {programs} finished on both {left} and {right}"),
     }
 }
@@ -127,6 +138,12 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
     let programs = counted(report.tally.programs, "program");
     let mut text = match report.verdict() {
+        Verdict::Agree if let Some(claim) = pair.claim => {
+            format!("{} holds in {left}: {} of {programs} met its premises, and none failed.\n\n", claim.name, thousands(report.tally.value))
+        }
+        Verdict::Disagree if let Some(claim) = pair.claim => {
+            format!("{} fails in {left}, at program {}.\n\n", claim.name, thousands(report.tally.programs))
+        }
         Verdict::Agree if pair.is_alone => {
             format!("{left} gives at most one result, for each of {programs}.\n\n")
         }
@@ -158,10 +175,10 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
     let sets = (pair.has_choices() && !pair.is_alone)
         .then(|| "each result among those of a side with choices".to_owned());
-    add(
-        "compared",
-        [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect(),
-    );
+    match pair.claim {
+        Some(claim) => add("property", vec![super::judgment::property(claim)]),
+        None => add("compared", [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect()),
+    }
     let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
     let [given, enumerated, random] = report.sources.map(thousands);
@@ -185,8 +202,8 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         add("left out", forms.to_vec());
     }
     let words = [
-        "with a value",
-        "stuck",
+        if pair.claim.is_some() { "meet the premises" } else { "with a value" },
+        if pair.claim.is_some() { "do not" } else { "stuck" },
         &format!("out of fuel at {}", counted(pair.fuel, "step")),
         "past another limit",
     ];
@@ -201,10 +218,10 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     if let Some(found) = &report.counterexample {
         return layout.spell(&(text + &counterexample(pair, found, command, layout)));
     }
-    for (at, name) in [left, right]
+    for (at, name) in [left, if pair.claim.is_some() { "derived" } else { right }]
         .into_iter()
         .enumerate()
-        .filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone))
+        .filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone || pair.claim.is_some()))
     {
         add(
             name,
@@ -266,7 +283,9 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "against": right.name,
         "via": pair.via.map(|via| via.name()),
         "comparison": report.comparison.name(),
-    "runs": report.tally.runs,
+    "property": pair.claim.map(|claim| &claim.name),
+        "met_premises": pair.claim.map(|_| report.tally.value + u64::from(found.is_some())),
+        "runs": report.tally.runs,
     "one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
     "one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
     "inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),

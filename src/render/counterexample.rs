@@ -52,6 +52,10 @@ pub(super) fn side(engine: &dyn Engine, side: &Side, layout: Layout) -> String {
             let title = if all.is_empty() { "never ends" } else { "has only these ends" };
             return all.into_iter().fold(title.to_owned(), |text, end| text + "\n" + &end);
         }
+        Side::Witness(values) => {
+            let rows = values.iter().map(|(name, tree)| (name.to_string(), tree.clone()));
+            return super::result::labelled(rows.collect(), about, layout);
+        }
         Side::Ends(end) => end,
     };
     let steps = counted(end.steps, "step");
@@ -127,6 +131,12 @@ pub(super) fn counterexample(
         format!("Every smaller program with literals from {{{}}} passes.\n", literals.join(", "))
     });
     let place = searched.collect::<String>() + &place;
+    if pair.claim.is_some() {
+        let values = side(pair.engines[0], &found.difference.sides[0], layout.narrowed(2)).replace('\n', "\n  ");
+        let values = (!values.is_empty() && faults.is_none()).then(|| format!("\nThe premises hold, and no conclusion does, with\n\n  {values}\n"));
+        let (why, command) = (values.or(faults).unwrap_or_default(), reproduction(pair, found, command));
+        return format!("\n{title}:\n\n  {program}\n{why}\nTo reproduce it:\n\n  {command}\n");
+    }
     let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));
     format!(
         "\n{title}:\n\n  {program}\n\n{place}:\n\n{states}{}\nTo reproduce it:\n\n  {command}\n",

@@ -6,6 +6,7 @@ pub mod distinguish;
 pub mod graph;
 pub mod html;
 pub mod json;
+pub mod judgment;
 pub mod latex;
 mod names;
 pub mod proof;

@@ -1,7 +1,7 @@
 //! What a rule file says, with everything that it inherits.
 
 use super::elaborate::{Estimate, call_sort};
-use super::{Condition, Rule, Types};
+use super::{Condition, Judgment, Property, Rule, Types};
 use crate::syntax::{
     Binding, Diagnostic, Form, Grammar, Kind, Language, Name, Namespace, Notations, Origin,
     Pattern, Place, Result, Sort, Sugar, Variable,
@@ -81,6 +81,8 @@ pub struct Definition {
     pub equations: Vec<Rule>,
     /// The rules of a calculus, or the transitions of a machine.
     pub rules: Vec<Rule>,
+    pub judgments: Vec<Judgment>,
+    pub properties: Vec<Property>,
     pub route: Option<Route>,
 }
 
@@ -221,7 +223,7 @@ impl Definition {
     pub fn is_general(&self) -> bool {
         let mut parts = self.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
         self.kinds.len() > 1
-            || !self.provisos.is_empty()
+            || !self.provisos.is_empty() || self.runs_judgments()
             || !self.frames.iter().all(Frame::is_direct)
             || self.grammar.sorts().any(|sort| self.grammar.element(sort).is_some())
             || parts
@@ -244,7 +246,7 @@ impl Definition {
         self.functions.iter().find(|function| function.form == form)
     }
 
-    /// Every rule, equation, case, start and definition.
+    /// Every rule, equation, case, start, definition and part of a property.
     pub fn clauses(&self) -> impl Iterator<Item = &Rule> {
         let preludes = self.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
         let cases = self.functions.iter().flat_map(|function| &function.cases);
@@ -254,6 +256,8 @@ impl Definition {
             .chain(&self.unloads)
             .chain(&self.equations)
             .chain(&self.rules)
+            .chain(self.judgments.iter().flat_map(|judgment| &judgment.rules))
+            .chain(self.properties.iter().flat_map(|it| it.conclusions.iter().chain([&it.premises])))
     }
 
     pub fn clauses_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
@@ -265,6 +269,8 @@ impl Definition {
             .chain(&mut self.unloads)
             .chain(&mut self.equations)
             .chain(&mut self.rules)
+            .chain(self.judgments.iter_mut().flat_map(|judgment| &mut judgment.rules))
+            .chain(self.properties.iter_mut().flat_map(|it| it.conclusions.iter_mut().chain([&mut it.premises])))
     }
 
     /// The sorts of a calculus's contexts and state.

@@ -7,6 +7,7 @@ mod definition;
 mod derive;
 mod elaborate;
 mod exclusive;
+mod judgment;
 mod mutate;
 mod read;
 mod readable;
@@ -22,11 +23,13 @@ pub use derive::{
     Derivation, Printed, Role, Stage, derive, print as print_machine, without_hidden_cases,
 };
 pub use elaborate::has_substitution;
+pub use judgment::{AboutRuns, Judgment, Property};
 pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};
 pub use rule::{Condition, Relation, Rule};
 pub use run::{
     Calculus, Chooser, End, Fault, Machine, Move, Node, Reduct, Reduction, Running, Stuck, Unloader,
 };
+pub use run::solve::{Answer, Claim, Instance, Judge, Runs, Tested};
 pub use translate::Translation;
 pub use types::Types;

@@ -39,6 +39,9 @@ pub enum Relation {
     /// A key, and a set that has it.
     In,
     NotIn,
+    /// The inputs and the outputs of the judgment at this position.
+    Holds(u8),
+    Fails(u8),
 }
 
 impl Relation {
@@ -50,12 +53,22 @@ impl Relation {
             Self::AtMost => Some(order.is_le()),
             Self::Unequal => Some(order.is_ne()),
             Self::Equal => Some(order.is_eq()),
-            Self::Fresh | Self::FreeIn | Self::NotFreeIn | Self::In | Self::NotIn => None,
+            _ => None,
         }
     }
 
     pub fn symbol(self) -> &'static str {
-        ["=", "≠", "<", "≤", "fresh", "∈", "∉", "∈", "∉"][self as usize]
+        match self {
+            Self::Equal => "=",
+            Self::Unequal => "≠",
+            Self::Less => "<",
+            Self::AtMost => "≤",
+            Self::Fresh => "fresh",
+            Self::FreeIn | Self::In => "∈",
+            Self::NotFreeIn | Self::NotIn => "∉",
+            Self::Holds(_) => "",
+            Self::Fails(_) => "not ",
+        }
     }
 }
 
@@ -108,7 +121,7 @@ impl Rule {
     /// The variables that the left side and the conditions bind.
     pub fn bound(&self) -> Vec<Variable> {
         let binds = |condition: &&Condition| {
-            matches!(condition.relation, Relation::Equal | Relation::Fresh)
+            matches!(condition.relation, Relation::Equal | Relation::Fresh | Relation::Holds(_))
         };
         let matched = self.conditions.iter().filter(binds).map(|condition| &condition.right);
         self.left.iter().chain(matched).flat_map(Pattern::free_variables).collect()

@@ -6,7 +6,13 @@ use crate::syntax::{Diagnostic, Form, Layout, Notation, Pattern, Tree, View, pri
 impl Definition {
     /// A pattern as a tree to print. A variable that the reader made up prints as its letter.
     pub fn tree_of(&self, pattern: &Pattern) -> Tree {
-        let plain = |tree: Tree| match tree.view() {
+        let variable = &mut |variable: crate::syntax::Variable| Self::as_written(Tree::name(variable.name));
+        self.grammar.spelt_out(pattern).instantiate(variable, &Self::as_written)
+    }
+
+    /// The top of a pattern's tree, in a form that has a notation.
+    pub fn as_written(tree: Tree) -> Tree {
+        match tree.view() {
             View::Name(name) if !name.is_written() => Tree::name(name.numbered(0)),
             View::Node(Form::SUBSTITUTION | Form::UPDATE, parts) => {
                 let is_repeated = |part: &Tree| part.form() == Form::EACH;
@@ -20,14 +26,11 @@ impl Definition {
             View::Node(Form::PLUG | Form::NEST, parts) => Tree::node(Form::INDEX, parts.to_vec()),
             View::Node(Form::SINGLETON, [only]) if only.form() == Form::ARITHMETIC => only.clone(),
             View::Node(Form::SINGLETON, parts) => Tree::node(Form::ARITHMETIC, parts.to_vec()),
-            _ => tree,
-        };
-        self.grammar
-            .spelt_out(pattern)
-            .instantiate(&mut |variable| plain(Tree::name(variable.name)), &plain)
+                        _ => tree,
+        }
     }
 
-    pub fn show(&self, pattern: &Pattern) -> String {
+pub fn show(&self, pattern: &Pattern) -> String {
         print(&self.tree_of(pattern), &self.notations, Layout::FLAT).text
     }
 
@@ -39,16 +42,26 @@ impl Definition {
         if let Some(each) = condition.element() {
             return format!("{}, …", self.show_condition(&each));
         }
-        let Condition { left, relation, right } = condition;
-        let right = match relation {
-            Relation::Fresh => String::new(),
-            Relation::FreeIn | Relation::NotFreeIn => format!(" fv({})", self.show(right)),
-            _ => format!(" {}", self.show(right)),
-        };
-        format!("{} {}{right}", self.show(left), relation.symbol())
+                let sides = [&condition.left, &condition.right].map(|side| self.tree_of(side));
+        self.show_relation(condition.relation, &sides)
     }
 
-    /// What follows the right side of a rule, if anything does.
+    /// A condition with these trees for its sides.
+    pub fn show_relation(&self, relation: Relation, [left, right]: &[Tree; 2]) -> String {
+        let (show, symbol) = (|tree: &Tree| print(tree, &self.notations, Layout::FLAT).text, relation.symbol());
+        match relation {
+            Relation::Holds(at) | Relation::Fails(at) => {
+                let judgment = &self.judgments[usize::from(at)];
+                let parts = judgment.merged(left.children(), right.children());
+                symbol.to_owned() + &judgment.write(parts.into_iter().map(show).collect())
+            }
+            Relation::Fresh => format!("{} {symbol}", show(left)),
+            Relation::FreeIn | Relation::NotFreeIn => format!("{} {symbol} fv({})", show(left), show(right)),
+            _ => format!("{} {symbol} {}", show(left), show(right)),
+        }
+    }
+
+/// What follows the right side of a rule, if anything does.
     pub fn show_conditions(&self, rule: &Rule) -> Option<String> {
         let conditions: Vec<_> =
             rule.conditions.iter().map(|condition| self.show_condition(condition)).collect();
@@ -77,6 +90,10 @@ impl Definition {
         let is_in = |rules: &[Rule]| {
             old.is_some_and(|old| rules.as_ptr_range().contains(&std::ptr::from_ref(old)))
         };
+        if let Some(judgment) = self.judgments.iter().find(|judgment| is_in(&judgment.rules)) {
+            let premises = self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
+            return format!("({}) {}{premises}", rule.name, self.show_judgment(judgment, &rule.left, &rule.right));
+        }
         let function = self.functions.iter().find(|function| is_in(&function.cases));
         let defined = self.predefined.iter().find(|(_, prelude)| is_in(prelude.as_slice()));
         let (left, arrow) = match (function, defined) {

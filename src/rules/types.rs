@@ -56,6 +56,11 @@ impl<'a> Types<'a> {
         })
     }
 
+    /// The sorts that include this one.
+    pub fn supersorts(&self, sort: Sort) -> Sorts {
+        self.lattice.supersorts[sort.index()]
+    }
+
     pub fn includes(&self, large: Sort, small: Sort) -> bool {
         self.lattice.supersorts[small.index()].contains(large)
     }

@@ -32,6 +32,8 @@ known_forms! {
     SEGMENTS = "#segments",
     // The image of each key of a set.
     MEMBER = "#member",
+    // The inputs or the outputs of a judgment.
+    PARTS = "#parts",
     // What can be built and also matched: `p, …`, one list before another, `E[t]` and `E[F]`.
     EACH = "#each",
     CONCAT = "#concat",

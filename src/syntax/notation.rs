@@ -278,7 +278,8 @@ impl Notations {
     /// The lowest level that the child at item `index` of `notation` can have without parentheses.
     pub fn slot_level(&self, notation: &Notation, index: usize) -> u8 {
         let unless = |side| notation.level + u8::from(notation.associativity != side);
-        match notation.items.get(index + 1).map(Item::token) {
+        let comma = notation.items[index].is_sequence().then(|| Some(Name::new(",")));
+        match comma.or(notation.items.get(index + 1).map(Item::token)) {
             _ if index == 0 => unless(Associativity::Left),
             None => unless(Associativity::Right),
             Some(None) => level::APPLICATION + 1,

@@ -54,6 +54,18 @@ impl Language {
         if plain.sorts().contains(self.sort) { Ok(tree) } else { Err(reader.foreign(phrase.span)) }
     }
 
+    /// Where a program has the last that it has of some subterms, each inside the one before it.
+    pub fn locate_last<'t>(&self, source: &Source, subterms: impl Iterator<Item = &'t Tree>) -> Option<Span> {
+        let mut all = Vec::new();
+        self.read_visiting(source, Scope::Open, &mut |tree, span| all.push((tree.clone(), span))).ok()?;
+        let inner = |outer: Option<Span>, subterm: &Tree| {
+            let spelt = subterm.map_leaves(&mut FxHashMap::default(), &mut |leaf| Some(Tree::name(leaf.as_name()?.spelling())));
+            let is_inside = |span: &Span| outer.is_none_or(|outer| outer.start <= span.start && span.end <= outer.end);
+            all.iter().rev().find(|(tree, span)| is_inside(span) && *tree == spelt).map(|(_, span)| *span).or(outer)
+        };
+        subterms.fold(None, inner)
+    }
+
     /// Where a program first has `subterm`, which is without sugar.
     pub fn locate(&self, source: &Source, subterm: &Tree) -> Option<Span> {
         // Sizes keep the comparisons linear in all.

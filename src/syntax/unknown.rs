@@ -8,16 +8,16 @@ use crate::shared::deep;
 
 /// An unknown, by the number that its maker gave it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Unknown(pub u16);
+pub struct Unknown(pub u32);
 
 impl Unknown {
     pub fn of(name: Name) -> Option<Self> {
-        name.is_from(Origin::Unknown).then(|| Self(name.index() as u16))
+        name.is_from(Origin::Unknown).then(|| Self(name.index()))
     }
 
     /// `letter` names its non-terminal.
     pub fn to_tree(self, letter: Name) -> Tree {
-        Tree::name(letter.made(Origin::Unknown, self.0.into()))
+        Tree::name(letter.made(Origin::Unknown, self.0))
     }
 }
 

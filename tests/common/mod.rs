@@ -109,7 +109,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     }
 }
 
-/// An entry of the catalog, or a rule file of the project that extends only such entries.
+/// An entry of the catalog, or a rule file of the project.
 pub fn definition(name: &str) -> Option<rhoj::rules::Definition> {
     let file = || {
         let text =
@@ -117,5 +117,16 @@ pub fn definition(name: &str) -> Option<rhoj::rules::Definition> {
         rhoj::syntax::Source::new(name, &text).ok()
     };
     let source = rhoj::engine::Catalog::source(name).or_else(file)?;
-    Some(rhoj::rules::read(source, &rhoj::engine::Catalog).unwrap())
+    Some(rhoj::rules::read(source, &Project).unwrap())
+}
+
+/// The catalog, and the files beside one of the project.
+struct Project;
+
+impl rhoj::rules::Loader for Project {
+    fn load(&self, name: &str, from: &rhoj::syntax::Source) -> rhoj::syntax::Result<rhoj::syntax::Source> {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(from.name()).with_file_name(name);
+        let file = || rhoj::syntax::Source::new(path.to_str().unwrap(), &std::fs::read_to_string(&path).unwrap());
+        rhoj::engine::Catalog::source(name).map_or_else(file, Ok)
+    }
 }

@@ -14,7 +14,7 @@ use super::Shard;
 use crate::rules::Definition;
 use crate::syntax::{Frozen, Language, Tree};
 use coverage::{Coverage, Feature, Guide};
-use edit::Editor;
+pub(super) use edit::Editor;
 use fastrand::Rng;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

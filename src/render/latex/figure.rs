@@ -43,6 +43,11 @@ pub fn figure(definition: &Definition, extent: Extent, wrapping: Wrapping) -> Re
         };
         text += &format!("\\rhojtable{{\n{rows}}}\n");
     }
+    let inferences = definition.inferences().filter(|(_, rule)| figure.is_shown(&rule.place));
+    let inferences: String = inferences.map(|(own, rule)| super::inference::rule(definition, rule, &definition.show_judgment(own, &rule.left, &rule.right))).collect();
+    if !inferences.is_empty() {
+        text += &format!("\n\\rhojtitle{{Inference rules}}\n{{\\lineskip=2ex \\lineskiplimit=2ex \\noindent\n{inferences}\\par}}\n");
+    }
     for sentence in figure.starts().chain(figure.removed()) {
         text += &format!("\n\\medskip\\noindent {sentence}.\\par\n");
     }
@@ -113,7 +118,15 @@ impl Figure<'_> {
         let base = self.base.filter(|base| base.grammar.sorts().any(|known| known == sort));
         let is_inherited = base.is_some_and(|base| Self::letters(base, sort) == letters);
         let member = |set: &str| format!("\\in {}", words(set));
+        let Definition { nestings, kinds, indices, .. } = self.definition;
         let body = match grammar.kind(sort) {
+            _ if letters.is_empty() => return None,
+            _ if kinds.contains(&sort) && self.definition.is_general() && !nestings.is_empty() => {
+                let own = nestings.iter().filter(|it| it.kind == sort).map(|it| self.pattern(&it.pattern));
+                format!("::= {}", own.collect::<Vec<_>>().join("\n\\allowbreak\\mid "))
+            }
+            _ if *indices == Some(sort) && !is_inherited => member("de Bruijn indices"),
+            _ if let Some(members) = grammar.members(sort) => member("finite sets of ") + &self.pattern(&grammar.variable(members)),
             Kind::Productions(all) => {
                 let inherited = base.map_or(&[][..], |base| base.grammar.productions(sort));
                 let all = self.alternatives(all, inherited, Some(sort));

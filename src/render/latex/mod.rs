@@ -2,10 +2,12 @@
 
 mod characters;
 mod figure;
+mod inference;
 mod math;
 mod trace;
 
 pub use figure::{Extent, figure};
+pub use inference::derivation;
 pub use trace::Latex;
 
 use characters::prose;

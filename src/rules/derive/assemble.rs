@@ -35,6 +35,8 @@ impl Draft<'_> {
             unloads: Vec::new(),
             threaded: calculus.final_state(),
             functions: std::mem::take(&mut self.functions),
+            judgments: if calculus.runs_judgments() { calculus.judgments.clone() } else { Vec::new() },
+            properties: Vec::new(),
             equations: Vec::new(),
             rules: Vec::new(),
             ..calculus.clone()

@@ -25,6 +25,7 @@ pub(super) fn write(machine: &Definition, grammar: &Grammar, layout: Layout) -> 
     );
     writer.settings();
     writer.functions();
+    writer.judgments();
     writer.transitions();
     writer.text
 }
@@ -159,7 +160,9 @@ impl Writer<'_> {
     fn uses(&self) -> impl Iterator<Item = &Pattern> {
         let Definition { functions, starts, rules, configurations, sugar, .. } = self.machine;
         let all = functions.iter().flat_map(|function| &function.cases).chain(starts).chain(rules);
-        all.flat_map(Rule::patterns)
+        let judgments = self.machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none());
+        all.chain(self.machine.inferences().map(|(_, rule)| rule)).flat_map(Rule::patterns)
+            .chain(judgments.flat_map(|judgment| &judgment.slots).map(|(slot, _)| slot))
             .chain(functions.iter().flat_map(|function| &function.parameters))
             .chain(configurations)
             .chain(sugar.iter().map(|sugar| &sugar.long))
@@ -326,6 +329,20 @@ impl Writer<'_> {
             self.table([signature].into_iter().chain(cases), 1)
         });
         self.paragraphs("functions", &tables.collect::<Vec<_>>());
+    }
+
+    fn judgments(&mut self) {
+        let machine = self.machine;
+        let tables = machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none()).map(|judgment| {
+            let form = judgment.write(judgment.slots.iter().map(|(slot, _)| machine.show(slot)).collect());
+            let outputs = list(judgment.side(true).map(|slot| machine.show(slot)));
+            let rules = judgment.rules.iter().flat_map(|rule| {
+                let premises = rule.conditions.iter().map(|premise| machine.show_condition(premise));
+                premises.chain([format!("--- ({})", rule.name), machine.show_judgment(judgment, &rule.left, &rule.right)])
+            });
+            self.table([format!("{form} {{out {outputs}}}")].into_iter().chain(rules).map(|line| vec![line]), 1)
+        });
+        self.paragraphs("judgments", &tables.collect::<Vec<_>>());
     }
 
     fn transitions(&mut self) {

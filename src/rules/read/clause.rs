@@ -33,12 +33,8 @@ impl<'a> Reader<'a> {
         if let Some(other) = attributes.iter().find(|attribute| attribute.text() != "otherwise") {
             return Err(other.error("only a production has this attribute"));
         }
-        let label = body.groups().next().filter(|group| body.has(0, "(") && group.len() > 2);
-        let label = label.map(|group| body.part(1..group.end - 1)).filter(|label| {
-            !label.text().contains([' ', '(', ',', '[']) && label.tokens[0].word().is_some()
-        });
-        let body = body.part(label.map_or(0, |label| label.tokens.len() + 2)..);
-        let start = body
+                let (label, body) = body.labelled();
+let start = body
             .find("where")
             .next()
             .or_else(|| body.find("if").next().filter(|_| !self.knows(Name::new("if"))));
@@ -87,11 +83,15 @@ impl<'a> Reader<'a> {
             missing,
         )?;
         rule.is_fallback = !attributes.is_empty();
-        for (words, is_repeated) in conditions.into_iter().flat_map(Words::items) {
-            let one = self.condition(words, &rule.bound())?;
+                for (words, is_repeated) in conditions.into_iter().flat_map(|all| self.between_commas(all)) {
+            let (bound, one) = (rule.bound(), self.premise(words, &rule.bound())?);
+            let is_unbound = |input: &Variable| one.judgment().is_some() && !bound.contains(input);
+            if let Some(input) = one.left.variables().find(is_unbound) {
+                return Err(self.unbound(input, words, bound.into_iter()));
+            }
             rule.conditions.push(if is_repeated { self.repeated(one, words)? } else { one });
         }
-        let rule = self.hygienic(rule);
+let rule = self.hygienic(rule);
         self.check_variables(&rule, right)?;
         self.check_repetitions(&rule).map(|()| rule)
     }

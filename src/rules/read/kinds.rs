@@ -290,13 +290,6 @@ impl Reader<'_> {
         if self.definition.layers.first() != Some(&kind) {
             return Ok(());
         }
-        let (has_empty, last) = &classes[0].0;
-        if !has_empty || last.len() < framed().count() {
-            return Err(place
-                .error(format!("an outer part of some `{letter}` is no `{letter}`"))
-                .note("in the first kind of context, a step must be possible after every frame")
-                .hint("start with `□ |`, and write frames that belong together as one, like `(λx. E) t`"));
-        }
         self.definition.frames.retain(|frame| frame.layer != kind);
         let frames = automaton.edges.iter().zip(shapes).filter_map(|(edge, shape)| {
             let (closure, place) = edge.frame.clone()?;

@@ -18,13 +18,21 @@ pub struct Section {
     pub entries: Vec<Vec<Token>>,
 }
 
-/// The lines that hold more than a comment, each with its indentation and its span after that.
+/// What follows the line under some premises, if this is one.
+pub fn bar(source: &Source, line: Span) -> Option<Span> {
+    let text = source.slice(line);
+    let rest = text.trim_start_matches(['-', '─', '—', '–', '━']);
+    let is_long = text[..text.len() - rest.len()].chars().count() >= 3;
+    is_long.then(|| Span { start: line.end - rest.len() as u32, ..line })
+}
+
+/// The lines that hold more than a comment, or may be a bar, each with its indentation and its span after that.
 pub fn lines(source: &Source) -> impl Iterator<Item = (usize, Span)> {
     let mut start = 0;
     source.text().split('\n').filter_map(move |line| {
         let (end, text) = (start + line.len(), line.trim_start());
         start = end + 1;
-        let is_blank = text.is_empty() || text.starts_with('#') || text.starts_with("--");
+        let is_blank = text.is_empty() || text.starts_with('#') || (text.starts_with("--") && !text.starts_with("---"));
         (!is_blank)
             .then(|| (columns(&line[..line.len() - text.len()]), Span::new(end - text.len(), end)))
     })
@@ -47,6 +55,13 @@ pub fn sections(
     let mut sections: Vec<Section> = Vec::new();
     let (mut entry_column, mut open) = (0, Vec::new());
     for (mut column, span) in lines {
+        let is_inference = |section: &Section| section.title.is("judgments") || section.title.is("properties");
+        if let Some((rest, section)) = bar(source, span).zip(sections.last_mut().filter(|it| is_inference(it))) {
+            close(source, &open)?;
+            let line = symbols::symbol("─", Span { end: rest.start, ..span });
+            section.entries.push([vec![line], tokens(source, rest)?].concat());
+            continue;
+        }
         let mut line = unquote(source, tokens(source, span)?)?;
         if (column <= margin || sections.is_empty()) && !line.is_empty() {
             close(source, &open)?;
@@ -57,9 +72,11 @@ pub fn sections(
         }
         let (Some(section), Some(first)) = (sections.last_mut(), line.first()) else { continue };
         let connects = |token: &Token| CONNECTIVES.iter().any(|text| is_bare(source, token, text));
+        // Premises and conclusions may be centred.
+        let is_indented = column > entry_column && (!is_inference(section) || !open.is_empty());
         match section.entries.last_mut() {
             Some(entry)
-                if column > entry_column
+                if is_indented
                     || connects(first)
                     || entry.last().is_some_and(connects) =>
             {
@@ -227,6 +244,15 @@ impl<'a> Words<'a> {
     /// The positions of `text` outside brackets.
     pub fn find(self, text: &'a str) -> impl Iterator<Item = usize> {
         self.groups().map(|group| group.start).filter(move |at| self.has(*at, text))
+    }
+
+    /// The name in `(Name) …`, and the rest.
+    pub fn labelled(self) -> (Option<Self>, Self) {
+        let group = self.groups().next().filter(|group| self.has(0, "(") && group.len() > 2);
+        let label = group.map(|group| self.part(1..group.end - 1)).filter(|label| {
+            !label.text().contains([' ', '(', ',', '[']) && label.tokens[0].word().is_some()
+        });
+        (label, self.part(label.map_or(0, |label| label.tokens.len() + 2)..))
     }
 
     /// Whether it is just `…`.

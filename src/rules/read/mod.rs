@@ -9,6 +9,8 @@ mod function;
 mod grammar;
 mod header;
 mod hygiene;
+mod inference;
+mod judgment;
 mod keyword;
 mod kinds;
 mod layout;
@@ -38,7 +40,7 @@ pub trait Loader {
 }
 
 /// Each section, and whether a calculus, a machine and a translation may have it.
-const SECTIONS: [(&str, [bool; 3]); 17] = [
+const SECTIONS: [(&str, [bool; 3]); 19] = [
     ("syntax", [true, true, true]),
     ("sugar", [true, true, false]),
     ("contexts", [true, false, false]),
@@ -55,6 +57,8 @@ const SECTIONS: [(&str, [bool; 3]); 17] = [
     ("equations", [true, false, true]),
     ("rules", [true, false, false]),
     ("transitions", [false, true, false]),
+    ("judgments", [true, true, false]),
+    ("properties", [true, true, false]),
     ("remove", [true, true, true]),
 ];
 
@@ -252,6 +256,7 @@ impl<'a> Reader<'a> {
         self.definition.grammar = Grammar::new(self.sorts.clone());
         self.declare_substitutions();
         self.each("sugar", Self::sugar)?;
+        self.declare_judgments()?;
         self.functions()?;
         self.each("predefined", Self::prelude)?;
         self.each("values", Self::values)?;
@@ -261,6 +266,8 @@ impl<'a> Reader<'a> {
         self.rules()?;
         self.thread_state();
         self.definition.values = self.definition.values.or(self.sort_of(Name::new("v")));
+        self.inferences()?;
+        self.properties()?;
         Ok(self.definition)
     }
 }

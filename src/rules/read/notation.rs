@@ -46,7 +46,8 @@ impl<'a> Reader<'a> {
         if known.is_ok() || words.tokens.is_empty() {
             return known;
         }
-        if let Some(at) = words.find(",").next() {
+        let is_environment = words.has(1, ",") && words.has(3, ":");
+        if let Some(at) = words.find(",").next().filter(|_| !is_environment) {
             let error = words.part(at..=at).error("a comma needs brackets around it");
             return Err(
                 error.hint("put `|` between productions, or write it like `(t, t)` or `(t, …)`")
@@ -82,6 +83,7 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| words.error("this passes the limit of 65,536 notations"))?;
         let notation =
             if is_naming { notation.at(level::OPEN, Associativity::Right) } else { notation };
+        let notation = if is_environment { notation.at(1, Associativity::Left) } else { notation };
         match (notation.form, &draft.children[..]) {
             (Form::GROUP, [inner]) => Ok(inner.clone()),
             (form, _) => {

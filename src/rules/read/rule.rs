@@ -144,7 +144,9 @@ impl<'a> Reader<'a> {
         for item in entry.split(",") {
             let name = item.text().trim_start_matches('(').trim_end_matches(')');
             let definition = &mut self.definition;
-            let names = definition.rules.iter().chain(&definition.equations).map(|rule| &rule.name);
+            let inferences = definition.judgments.iter().flat_map(|judgment| &judgment.rules);
+            let properties = definition.properties.iter().map(|property| &property.premises);
+            let names = definition.rules.iter().chain(&definition.equations).chain(inferences).chain(properties).map(|rule| &rule.name);
             if name.is_empty() || !names.clone().any(|known| known == name) {
                 let hint = "name an inherited rule, or a production as in `t ::= t t`";
                 return Err(item
@@ -152,6 +154,8 @@ impl<'a> Reader<'a> {
                     .suggest(name, names, hint));
             }
             definition.rules.retain(|rule| rule.name != name);
+            definition.judgments.iter_mut().for_each(|own| own.rules.retain(|rule| rule.name != name));
+            definition.properties.retain(|property| property.premises.name != name);
             definition.equations.retain(|rule| rule.name != name);
         }
         Ok(())

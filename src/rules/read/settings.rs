@@ -44,6 +44,8 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
         functions: Vec::new(),
         equations: Vec::new(),
         rules: Vec::new(),
+        judgments: Vec::new(),
+        properties: Vec::new(),
         route: None,
     }
 }

@@ -82,7 +82,7 @@ impl Executor<'_> {
                 }
             },
             Guard::Not(guards) => !self.solve(guards, base, &mut |_| Ok(true))?,
-            Guard::Search { .. } => {
+            Guard::Search { .. } | Guard::Judge(..) => {
                 self.solve(std::slice::from_ref(guard), base, &mut |_| Ok(true))?
             }
             Guard::Fresh(name) => {

@@ -63,6 +63,8 @@ pub enum Guard {
         way: Way,
         tests: [Tests; 2],
     },
+    /// It puts the further variables of a plan in registers, for each derivation with these first ones.
+    Judge(Box<super::solve::Plan>, Vec<Expression>),
     /// These cannot all hold.
     Not(Vec<Guard>),
 }

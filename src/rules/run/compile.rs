@@ -4,7 +4,7 @@
 //! of time is not tested again: neither the sort of a variable nor the sorts of a new node.
 
 use super::case::{Case, Expression, Guard, Membership, Path, Test, Tests};
-use super::decide::Group;
+use super::{decide::Group, solve::Plan};
 use crate::rules::{Condition, Definition, Relation, Rule, Types};
 use crate::syntax::{Family, Form, Pattern, Variable};
 use smallvec::SmallVec;
@@ -17,6 +17,8 @@ pub struct Code {
     pub statics: Vec<Case>,
     /// For each sort of contexts, its frames. A frame with provisos has a case that checks them.
     pub families: Vec<Option<(Family, Vec<Option<Case>>)>>,
+    /// For each judgment, its rules.
+    pub plans: Vec<Vec<Plan>>,
 }
 
 pub struct Compiler<'a> {
@@ -91,8 +93,8 @@ impl<'a> Compiler<'a> {
                 )
             })
             .collect();
-        let families = self.families();
-        Code { definition: self.definition.clone(), functions, statics: self.statics, families }
+        let (families, plans) = (self.families(), self.plans());
+        Code { definition: self.definition.clone(), functions, statics: self.statics, families, plans }
     }
 
     /// Rules for registers that are known to match `declared`.
@@ -142,7 +144,7 @@ impl<'a> Compiler<'a> {
             self.lower(scope, &mut case.guards);
             case.blame.resize(case.guards.len(), Some(at));
         }
-        case.searches = case.guards.iter().any(|guard| matches!(guard, Guard::Search { .. }));
+        case.searches = case.guards.iter().any(|guard| matches!(guard, Guard::Search { .. } | Guard::Judge(..)));
         case
     }
 
@@ -243,6 +245,9 @@ impl<'a> Compiler<'a> {
             return Guard::Each(self.each(None, &[each], &[], scope));
         }
         let Condition { left, relation, right } = condition;
+        if condition.judgment().is_some() {
+            return self.judge(condition, scope);
+        }
         if let (Relation::Fresh, Some(variable)) = (relation, left.as_variable()) {
             scope.bind(variable);
             return Guard::Fresh(

@@ -30,6 +30,8 @@ pub struct Executor<'a> {
     /// Some frames that were built of late, by a hash of their parts.
     recent_frames: Vec<Tree>,
     pub(super) known_frames: KnownFrames,
+    /// How many searches for a derivation it runs inside.
+    pub(super) nesting: u32,
 }
 
 /// For a sort of contexts and the key of a node: that node, and its frames with what they hold.
@@ -50,6 +52,7 @@ impl<'a> Executor<'a> {
             is_partial: false,
             recent_frames: Default::default(),
             known_frames: Default::default(),
+ nesting: 0,
         }
     }
 

@@ -15,6 +15,7 @@ mod lower;
 mod machine;
 mod reducts;
 mod search;
+pub mod solve;
 mod stop;
 mod structure;
 mod unload;

@@ -84,6 +84,13 @@ impl<'a> Executor<'a> {
                     })
                 })
             }
+            Guard::Judge(plan, inputs) => match self.derivations(plan, inputs, base) {
+                Err(stop) if stop.is_failure() => Ok(false),
+                answers => answers?.into_iter().try_fold(false, |is_done, answer| {
+                    self.stack.splice(top.., answer);
+                    Ok(is_done || self.solve(rest, base, found)?)
+                }),
+            },
             _ => match self.holds(guard, base) {
                 Ok(true) => self.solve(rest, base, found),
                 Err(stop) if !stop.is_failure() => Err(stop),

@@ -16,6 +16,8 @@ pub enum Stop {
     Lengths,
     /// A case of the function at this position matches in two ways, with different results.
     Answers(u16),
+    /// The search for a derivation reached its limit.
+    Undecided,
     Overflow,
     /// The calls that one step may make are used up.
     Calls,

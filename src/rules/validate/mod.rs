@@ -4,7 +4,7 @@ mod contexts;
 mod overlap;
 mod precedence;
 
-use super::{Definition, FileKind, Relation, Rule, Types};
+use super::{Definition, FileKind, Judgment, Relation, Rule, Types};
 use crate::syntax::{Diagnostic, Form, Kind, Pattern, Place, Result, Sort};
 
 pub fn validate(definition: &Definition) -> Result<()> {
@@ -35,7 +35,8 @@ fn check(definition: &Definition) -> Result<()> {
     validator.is_complete()?;
     validator.functions()?;
     Diagnostic::gather(definition.clauses().map(|rule| validator.calls(rule)))?;
-    contexts::check(definition)?;
+    Diagnostic::gather(definition.inferences().map(|(own, rule)| validator.fills(own, &rule.left, &rule.right, rule)))?;
+ contexts::check(definition)?;
     match (definition.kind, &definition.route) {
         (FileKind::Calculus, _) => validator.calculus()?,
         (_, None) => validator.machine()?,
@@ -247,6 +248,9 @@ impl Validator<'_> {
             let is_integer =
                 |side: &Pattern| grammar.heads(side).iter().all(|form| *form == Form::INTEGER);
             let text = || self.definition.show_condition(condition);
+            if let Some((at, _)) = condition.judgment() {
+                self.fills(&self.definition.judgments[at], condition.left.children(), condition.right.children(), rule)?;
+            }
             match condition.relation {
                 Relation::Less | Relation::AtMost
                     if !is_integer(&condition.left) || !is_integer(&condition.right) =>
@@ -263,6 +267,13 @@ impl Validator<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Each part of a premise or a conclusion can stand in its slot.
+    fn fills(&self, judgment: &Judgment, inputs: &[Pattern], outputs: &[Pattern], rule: &Rule) -> Result<()> {
+        let slots = judgment.side(false).chain(judgment.side(true)).cloned().collect::<Vec<_>>();
+        let parts = Rule { left: [inputs, outputs].concat(), ..rule.clone() };
+        if judgment.about_runs.is_some() { Ok(()) } else { self.can_match(&parts, &slots) }
     }
 
     fn calculus(&self) -> Result<()> {

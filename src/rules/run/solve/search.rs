@@ -1,0 +1,309 @@
+//! The search for derivations: depth first, to a depth that grows.
+//!
+//! A step that cannot go on without an unknown waits for it. When only such steps are left, the
+//! unknown is split by the grammar.
+
+use super::plan::{Plan, Step, slot};
+use super::store::Store;
+use super::{Runs, explain::Log};
+use crate::rules::run::{Code, End, Executor, Stop};
+use crate::shared::deep;
+use crate::syntax::{Form, Origin, Pattern, Sort, Tree, Unknown};
+use rpds::List;
+use std::rc::Rc;
+
+/// What each variable of a rule stands for.
+pub type Environment = Rc<[Tree]>;
+
+#[derive(Clone)]
+pub struct Goal<'a> {
+    pub task: Task<'a>,
+    /// How many rules lie below it in the derivation.
+    pub depth: usize,
+    /// The entry of the log that it is a premise of, and the position of that premise.
+    pub origin: (usize, Option<usize>),
+}
+
+#[derive(Clone)]
+pub enum Task<'a> {
+    Step(&'a Step, Environment),
+    Append([Tree; 3]),
+    Member(Tree, Sort),
+    /// The premise with this number in the log has been derived.
+    Derived(usize),
+}
+
+/// The goals that are left, and those that wait for an unknown.
+#[derive(Clone, Default)]
+pub struct Agenda<'a> {
+    pub ready: List<Goal<'a>>,
+    waiting: List<(Unknown, Goal<'a>)>,
+}
+
+/// Why a search ends early.
+pub enum Abort {
+    /// It has made all its attempts.
+    Exhausted,
+    /// A run that it had to know all of used up its fuel.
+    Unfinished,
+    /// A function or a run met a limit or a mistake.
+    Ended(Box<End>),
+}
+
+/// Whether the search is to stop.
+pub type Outcome = Result<bool, Abort>;
+pub type Found<'f, 'a> = &'f mut dyn FnMut(&mut Solver<'a>) -> Outcome;
+
+pub struct Solver<'a> {
+    pub code: &'a Code,
+    pub store: Store<'a>,
+    pub executor: Executor<'a>,
+    pub runs: Option<&'a dyn Runs>,
+    pub attempts: u64,
+    /// The deepest that a derivation may be.
+    pub bound: usize,
+    /// Whether something was left out, so that a failure shows nothing.
+    pub is_cut: bool,
+    /// How many unknowns are being split, one inside another.
+    pub splits: usize,
+    pub log: Log,
+    /// If it makes a program: its choices, and the depth after which it prefers short rules.
+    pub random: Option<(fastrand::Rng, usize)>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(code: &'a Code, attempts: u64) -> Self {
+        let (store, mut executor) = (Store::new(&code.definition), Executor::new(code, Vec::new()));
+        executor.is_partial = true;
+        let (runs, log, random) = Default::default();
+        Self { code, store, executor, runs, attempts, bound: 0, is_cut: false, splits: 0, log, random }
+    }
+
+    /// The variables of a plan: the given ones, and unknowns.
+    pub fn environment(&mut self, plan: &Plan, given: impl IntoIterator<Item = Option<Tree>>) -> Environment {
+        let given = given.into_iter().chain(std::iter::repeat(None));
+        let value = |((variable, depth), given): (&(crate::syntax::Variable, usize), Option<Tree>)| {
+            given.unwrap_or_else(|| self.store.unknown((*depth == 0).then_some(variable.sort)))
+        };
+        plan.variables.iter().zip(given).map(value).collect()
+    }
+
+    /// Tells `found` of each derivation of some steps, perhaps more than once, until it says to stop.
+    pub fn search(&mut self, steps: &'a [(Step, Option<usize>)], environment: &Environment, found: Found<'_, 'a>) -> Outcome {
+        let (outer, was_cut) = (self.bound, self.is_cut);
+        let goal = |(step, at): &'a (Step, Option<usize>)| Goal { task: Task::Step(step, environment.clone()), depth: 0, origin: (usize::MAX, *at) };
+        let agenda = Agenda { ready: steps.iter().map(goal).collect(), waiting: List::new() };
+        let mut bound = if self.random.is_some() { 60 } else { 12 };
+        let result = loop {
+            (self.bound, self.is_cut) = (bound, false);
+            match self.branch(|_| true, agenda.clone(), found) {
+                Ok(false) if self.is_cut && self.random.is_none() && bound < self.attempts as usize => bound += bound / 2,
+                Ok(false) if self.is_cut => break Err(Abort::Exhausted),
+                result => break result,
+            }
+        };
+        (self.bound, self.is_cut) = (outer, was_cut);
+        result
+    }
+
+    /// Goes on with the agenda if `choice` holds, and then takes back all that this did.
+    pub fn branch(&mut self, choice: impl FnOnce(&mut Self) -> bool, agenda: Agenda<'a>, found: Found<'_, 'a>) -> Outcome {
+        let (mark, entries) = (self.store.mark(), self.log.entries.len());
+        let result = if choice(self) { deep(|| self.run(agenda, found)) } else { Ok(false) };
+        self.store.undo(mark);
+        self.log.entries.truncate(entries);
+        result
+    }
+
+    fn run(&mut self, mut agenda: Agenda<'a>, found: Found<'_, 'a>) -> Outcome {
+        loop {
+            self.attempts = self.attempts.checked_sub(1).ok_or(Abort::Exhausted)?;
+            for (tree, sort) in self.store.obligations.drain(..) {
+                agenda.ready.push_front_mut(Goal { task: Task::Member(tree, sort), depth: 0, origin: (usize::MAX, None) });
+            }
+            if agenda.waiting.iter().any(|(unknown, _)| self.store.is_known(*unknown)) {
+                for (unknown, goal) in &std::mem::take(&mut agenda.waiting) {
+                    match self.store.is_known(*unknown) {
+                        true => agenda.ready.push_front_mut(goal.clone()),
+                        false => agenda.waiting.push_front_mut((*unknown, goal.clone())),
+                    }
+                }
+            }
+            let Some(goal) = agenda.ready.first().cloned() else {
+                return match agenda.waiting.last() {
+                    Some((unknown, _)) => self.split(*unknown, &agenda, found),
+                    None => found(self),
+                };
+            };
+            agenda.ready.drop_first_mut();
+            match self.perform(&goal, &mut agenda, found)? {
+                Progress::Done => {}
+                Progress::Fails => {
+                    self.log.fails(&goal, &self.store);
+                    return Ok(false);
+                }
+                Progress::Branched(stops) => return Ok(stops),
+                Progress::Needs(unknown) => {
+                    let is_urgent = self.random.is_some() && matches!(goal.task, Task::Step(Step::Compute { outputs, .. }, _) if !outputs.is_empty());
+                    agenda.waiting.push_front_mut((unknown, goal));
+                    if is_urgent {
+                        return self.split(unknown, &agenda, found);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn build(&mut self, pattern: &Pattern, environment: &[Tree]) -> Tree {
+        let definition = &*self.code.definition;
+        let Pattern::Node(form, children) = pattern else {
+            return pattern.as_variable().map_or_else(|| definition.grammar.classify(pattern.to_tree()), |it| self.store.top(&environment[slot(&it)]).clone());
+        };
+        let mut parts: smallvec::SmallVec<[Tree; 4]> = children.iter().map(|child| self.build(child, environment)).collect();
+        for at in definition.notations.binders(*form, parts.len()) {
+            self.name_binder(&parts[at]);
+            parts[at] = self.store.resolved(&parts[at]);
+            self.store.has_open_binders |= self.store.find(&parts[at], &|_| true).is_some();
+        }
+        definition.grammar.classify(Tree::node(*form, parts))
+    }
+
+    fn perform(&mut self, goal: &Goal<'a>, agenda: &mut Agenda<'a>, found: Found<'_, 'a>) -> Result<Progress, Abort> {
+        let (step, environment) = match &goal.task {
+            Task::Step(step, environment) => (*step, environment),
+            Task::Append(parts) => return Ok(self.append(goal, parts, agenda)),
+            Task::Member(tree, sort) => {
+                return Ok(self.code.definition.grammar.decide(&self.store.resolved(tree), *sort).map_or_else(Progress::Needs, Progress::from));
+            }
+            Task::Derived(number) => {
+                self.log.derived(*number);
+                return Ok(Progress::Done);
+            }
+        };
+        Ok(match step {
+            Step::Judge { judgment, parts, is_wanted } => {
+                let parts: Vec<Tree> = parts.iter().map(|part| self.build(part, environment)).collect();
+                self.judge(goal, (*judgment, &parts, *is_wanted), agenda, found)?
+            }
+            Step::Unify(left, right) => {
+                let [left, right] = [left, right].map(|side| self.build(side, environment));
+                self.store.unify(&left, &right).into()
+            }
+            Step::Fresh(at) => {
+                let number = self.executor.count_fresh().map_err(|_| Abort::Exhausted)?;
+                let unknown = self.store.top(&environment[*at]).as_unknown();
+                let grammar = &self.code.definition.grammar;
+                let sort = unknown.and_then(|unknown| self.store.sort_of(unknown)).map(|sort| (grammar.name(sort), grammar.variable(sort)));
+                let name = sort.and_then(|(letter, any)| Some(letter.within(grammar.namespace_of(&any)?).made(Origin::Fresh, number)));
+                let new = grammar.classify(name.map_or(Tree::location(number.into()), Tree::name));
+                self.store.unify(&environment[*at], &new).into()
+            }
+            Step::Compute { case, inputs, outputs } => {
+                let answers = match self.compute(case, inputs.iter().map(|at| &environment[*at]))? {
+                    Ok(answers) => answers,
+                    Err(unknown) => return Ok(Progress::Needs(unknown)),
+                };
+                let outputs: Vec<Tree> = outputs.iter().map(|output| self.build(output, environment)).collect();
+                self.any_of(&outputs, answers, agenda, found)?
+            }
+            Step::Each { lists, steps } => self.each(goal, (step, environment), lists, steps, agenda),
+            Step::Append(parts) => {
+                let parts = parts.each_ref().map(|part| self.build(part, environment));
+                self.append(goal, &parts, agenda)
+            }
+        })
+    }
+
+    /// Goes on with each of the answers for `outputs`.
+    pub fn any_of(&mut self, outputs: &[Tree], answers: Vec<Vec<Tree>>, agenda: &Agenda<'a>, found: Found<'_, 'a>) -> Result<Progress, Abort> {
+        let unify = |own: &mut Self, answer: &[Tree]| outputs.iter().zip(answer).all(|(a, b)| own.store.unify(a, b));
+        if answers.len() < 2 {
+            return Ok(answers.first().is_some_and(|only| unify(self, only)).into());
+        }
+        for answer in answers {
+            if self.branch(|own| unify(own, &answer), agenda.clone(), found)? {
+                return Ok(Progress::Branched(true));
+            }
+        }
+        Ok(Progress::Branched(false))
+    }
+
+    /// The outputs of a case for each way in which it holds, unless that depends on an unknown.
+    fn compute<'t>(&mut self, case: &super::super::Case, inputs: impl Iterator<Item = &'t Tree>) -> Result<Result<Vec<Vec<Tree>>, Unknown>, Abort> {
+        let grammar = &self.code.definition.grammar;
+        self.executor.stack = inputs.map(|input| self.store.resolved(input)).collect();
+        // A matcher does not test a form that the grammar settles.
+        let is_settled = |unknown| self.store.sort_of(unknown).is_some_and(|sort| match grammar.alternatives(sort) {
+            [first, rest @ ..] => first.form().is_some() && rest.iter().all(|other| other.form() == first.form()),
+            [] => false,
+        });
+        if let Some(unknown) = self.executor.stack.iter().find_map(|input| self.store.find(input, &is_settled)) {
+            return Ok(Err(unknown));
+        }
+        self.executor.next_step();
+        let answers = self.executor.ways(case, 0).and_then(|ways| {
+            ways.into_iter().map(|way| self.executor.outputs_for(case, 0, way)).collect::<Result<Vec<_>, _>>()
+        });
+        match answers {
+            Ok(answers) => {
+                let (answers, counts): (Vec<_>, Vec<_>) = answers.into_iter().flatten().unzip();
+                self.executor.fresh = counts.into_iter().fold(self.executor.fresh, u32::max);
+                Ok(Ok(answers))
+            }
+            Err(Stop::Needs(unknown)) => Ok(Err(unknown)),
+            Err(stop) => Err(Abort::Ended(Box::new(self.executor.end(stop, &[], &[])))),
+        }
+    }
+
+    /// Takes the first element off some sequences, once one of them is known.
+    fn each(&mut self, goal: &Goal<'a>, (step, environment): (&'a Step, &Environment), lists: &[(usize, Option<Sort>)], steps: &'a [Step], agenda: &mut Agenda<'a>) -> Progress {
+        let mut tops = lists.iter().map(|(at, _)| self.store.top(&environment[*at]));
+        let Some(known) = tops.find(|top| top.as_unknown().is_none()).cloned() else {
+            let first = lists.first().and_then(|(at, _)| self.store.top(&environment[*at]).as_unknown());
+            return first.map_or(Progress::Fails, Progress::Needs);
+        };
+        if known.form() != Form::SEQUENCE {
+            return (known.form() == Form::NIL && lists.iter().all(|(at, _)| self.store.unify(&environment[*at], &known))).into();
+        }
+        let (mut heads, mut tails) = (environment.to_vec(), environment.to_vec());
+        for (at, sort) in lists {
+            (heads[*at], tails[*at]) = (self.store.unknown(*sort), self.store.unknown(None));
+            if !self.store.unify(&environment[*at], &Tree::node(Form::SEQUENCE, [heads[*at].clone(), tails[*at].clone()])) {
+                return Progress::Fails;
+            }
+        }
+        let heads: Environment = heads.into();
+        let tasks = steps.iter().map(|step| Task::Step(step, heads.clone())).chain([Task::Step(step, tails.into())]);
+        tasks.rev().for_each(|task| agenda.ready.push_front_mut(Goal { task, ..*goal }));
+        Progress::Done
+    }
+
+    fn append(&mut self, goal: &Goal<'a>, [front, rest, whole]: &[Tree; 3], agenda: &mut Agenda<'a>) -> Progress {
+        let front = self.store.top(front).clone();
+        match (front.as_unknown(), front.children()) {
+            (Some(unknown), _) => Progress::Needs(unknown),
+            (_, [head, tail]) => {
+                let more = self.store.unknown(None);
+                let task = Task::Append([tail.clone(), rest.clone(), more.clone()]);
+                agenda.ready.push_front_mut(Goal { task, ..*goal });
+                self.store.unify(whole, &Tree::node(Form::SEQUENCE, [head.clone(), more])).into()
+            }
+            _ => self.store.unify(rest, whole).into(),
+        }
+    }
+}
+
+/// What came of one goal.
+pub enum Progress {
+    Done,
+    Fails,
+    Needs(Unknown),
+    /// The rest of the agenda was searched in each of its cases. It says whether to stop.
+    Branched(bool),
+}
+
+impl From<bool> for Progress {
+    fn from(holds: bool) -> Self {
+        if holds { Self::Done } else { Self::Fails }
+    }
+}
