@@ -106,6 +106,14 @@ def check(size: int, peer_size: int, *engines: str) -> Row:
     return Row(name, job(ours, size), job(contenders.redex_check, peer_size), megabytes=100)
 
 
+def graph(size: tuple[int, int], peer: Callable[[int, int], Sample]) -> Row:
+    """Every interleaving of some threads that each update one cell some times."""
+    states = str(STATES[size])
+    ours = Job(lambda: contenders.rhoj_graph(binary(), *size), states)
+    name = f"{size[0]} threads of {size[1]} updates, {STATES[size]:,} states"
+    return Row(name, ours, Job(lambda: peer(*size), states), megabytes=1000)
+
+
 def load(name: str) -> Row:
     """A process that loads an entry of the catalog, against one that loads nothing."""
     program = "0  # Value: 0"
@@ -113,6 +121,7 @@ def load(name: str) -> Row:
 
 
 PROGRAMS = {8: 16_475, 12: 7_771_278, 15: 1_005_442_944}  # The closed programs up to each size.
+STATES = {(3, 2): 0, (3, 4): 0}  # By threads and updates.
 LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
 LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
 
@@ -126,6 +135,10 @@ COMPARISONS = {
     "rules": Comparison("`rhoj`", "Maude", [race(w, "rhoj", maude, 1000) for w in LARGE], least=1),
     "rules-check": Comparison(
         "`check`", "PLT Redex", [check(12, 8, "--with=rhoj", "--against=stackless")], least=20
+    ),
+    "graph-maude": Comparison("`graph`", "Maude", [graph((3, 4), contenders.maude_graph)], least=1),
+    "graph-redex": Comparison(
+        "`graph`", "PLT Redex", [graph((3, 2), contenders.redex_graph)], least=100
     ),
     "load": Comparison(
         "Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control-prompt"]]

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -116,11 +117,41 @@ def redex_check(size: int) -> Sample:
     return self_timed("racket", PEERS / "calculus.rkt", "check", str(size))
 
 
-def maude(program: str) -> Sample:
+def run_maude(module: str, command: str) -> str:
     _, most = resource.getrlimit(resource.RLIMIT_STACK)
     resource.setrlimit(resource.RLIMIT_STACK, (most, most))  # Maude recurses on deep terms.
-    session = f"red start({translate(program, MAUDE)}) .\nq\n"
-    said = execute("maude", "-no-banner", PEERS / "machine.maude", stdin=session).stdout
+    return execute("maude", "-no-banner", PEERS / module, stdin=f"{command} .\nq\n").stdout
+
+
+def threads(count: int, rounds: int, forms: tuple[str, str, str]) -> str:
+    """Threads that each add one to a cell some times, given an update, a `;` and a `‖`."""
+    update, sequence, parallel = forms
+    thread = reduce(lambda rest, first: sequence.format(first, rest), [update] * rounds)
+    return reduce(parallel.format, [thread] * count)
+
+
+def rhoj_graph(binary: Path, count: int, rounds: int) -> Sample:
+    program = "let r = ref 0 in " + threads(count, rounds, ("r := !r + 1", "({}; {})", "({} ‖ {})"))
+    arguments = ["graph", "-", "--with=examples/calculi/threads.calc", "--fuel=10000000"]
+    sample = rhoj(binary, arguments, "states", program)
+    # The peers start with the cell, two steps later.
+    return Sample(str(int(sample.answer) - 2), sample.seconds, sample.megabytes)
+
+
+def redex_graph(count: int, rounds: int) -> Sample:
+    program = threads(count, rounds, ("(write (add read 1))", "(seq {} {})", "(par {} {})"))
+    return self_timed_on(program, "racket", PEERS / "threads.rkt")
+
+
+def maude_graph(count: int, rounds: int) -> Sample:
+    program = threads(count, rounds, ("write(add(read, 1))", "seq({}, {})", "par({}, {})"))
+    said = run_maude("threads.maude", f"search state({program}, 0) =>! X:State")
+    states, milliseconds = re.findall(r"states: (\d+).*?\((\d+)ms real", said, re.DOTALL)[-1]
+    return Sample(states, int(milliseconds) / 1000)
+
+
+def maude(program: str) -> Sample:
+    said = run_maude("machine.maude", f"red start({translate(program, MAUDE)})")
     found = re.search(r"\((\d+)ms real.*done\(int\((\d+)", said, re.DOTALL)
     if not found:
         raise SystemExit(f"maude gave no integer:\n{said[:1000]}")

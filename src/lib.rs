@@ -1,7 +1,8 @@
 //! A workbench for reduction semantics, built around the λρ̂J-calculus of Danvy and Millikin: the
 //! λ-calculus with closures and Landin's J operator.
 //!
-//! A step of reduction is decompose, contract and plug:
+//! [`workbench`] loads any rule file, and runs, checks, proves and derives it. [`reduction`] is λρ̂J
+//! itself in typed Rust, where a step of reduction is decompose, contract and plug:
 //!
 //! ```
 //! use rhoj::Term;
@@ -33,6 +34,8 @@
 
 #[warn(missing_docs)]
 pub mod reduction;
+#[warn(missing_docs)]
+pub mod workbench;
 
 #[doc(hidden)]
 pub mod check;

@@ -113,7 +113,7 @@ fn changes_leave_out_what_is_inherited() {
 fn a_figure_of_the_catalog_has_every_rule_and_a_glyph_for_every_symbol() {
     for name in Catalog::names() {
         let definition = Catalog::definition(name).unwrap();
-        let text = figure(&definition, Extent::Whole, Wrapping::Document).unwrap();
+        let text = figure(&definition, Extent::Whole, &[], Wrapping::Document).unwrap();
         assert!(!text.contains("\\rhojchar{"), "{name}");
         let cases: usize = definition.functions.iter().map(|function| function.cases.len()).sum();
         assert!(text.matches("\n\\rhojrow{").count() >= cases + definition.rules.len(), "{name}");

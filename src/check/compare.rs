@@ -98,7 +98,8 @@ impl Pair<'_> {
 
     pub fn unfired(&self) -> Fired {
         let [left, right] = self.abouts().map(|about| about.rules.len());
-        [left, self.claim.map_or(right, |claim| claim.definition().inferences().count())].map(|count| vec![0; count])
+        [left, self.claim.map_or(right, |claim| claim.definition().inferences().count())]
+            .map(|count| vec![0; count])
     }
 
     /// Applies a program that gives a function to a few arguments, and so on `depth` times. It gives

@@ -44,7 +44,8 @@ impl Check<'_> {
         let (mut reach, mut found) = (if literals == [0] { passed } else { 0 }, None);
         let spent = &mut Tally::new(pair);
         // Few programs meet the premises of a property, so that search finds less for its time.
-        let affordable = programs.size_within(if pair.claim.is_some() { PROGRAMS / 40 } else { PROGRAMS });
+        let affordable =
+            programs.size_within(if pair.claim.is_some() { PROGRAMS / 40 } else { PROGRAMS });
         while found.is_none() && reach < affordable && spent.work < WORK {
             let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
             found = self.try_all(

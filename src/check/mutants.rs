@@ -76,9 +76,19 @@ impl<'a> Mutation<'a> {
         if let Some((claim, engine)) = old.claim.zip(engine.as_deref()) {
             let claim = Claim::new(edited, &claim.name)?;
             let pair = Pair::testing(engine, &claim, old.fuel);
-            let check = Check::new(&pair, original.cases.clone(), (Some(*size), Some(original.random)), *seed, Shard::WHOLE)?;
+            let check = Check::new(
+                &pair,
+                original.cases.clone(),
+                (Some(*size), Some(original.random)),
+                *seed,
+                Shard::WHOLE,
+            )?;
             let (tally, quiet) = (&mut Tally::new(&pair), &|_| {});
-            return Ok(check.try_cases(tally, quiet).is_some() || check.derived_failure(tally, quiet).or_else(|| check.enumerated_failure(tally, quiet)).is_some());
+            return Ok(check.try_cases(tally, quiet).is_some()
+                || check
+                    .derived_failure(tally, quiet)
+                    .or_else(|| check.enumerated_failure(tally, quiet))
+                    .is_some());
         }
         let pair = Pair::new(
             [old.engines[0], engine.as_deref().unwrap_or(old.engines[1])],

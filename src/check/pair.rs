@@ -119,7 +119,12 @@ impl<'a> Pair<'a> {
 
     /// Tests a property of an engine.
     pub fn testing(engine: &'a dyn Engine, claim: &'a Claim, fuel: u64) -> Self {
-        Self { claim: Some(claim), is_family: true, is_blind: false, ..Self::new([engine; 2], None, fuel) }
+        Self {
+            claim: Some(claim),
+            is_family: true,
+            is_blind: false,
+            ..Self::new([engine; 2], None, fuel)
+        }
     }
 
     /// Compares at this level and no other.

@@ -1,10 +1,10 @@
 //! A whole check: files first, then every small program, then generated ones.
 
-use super::{generate::Editor, property::Maker, sweep::Sweep};
 use super::{
     Comparison, Counterexample, Difference, Doubt, Generator, Pair, Programs, Progress, Report,
     Shard, Side, Summary, Tally, first,
 };
+use super::{generate::Editor, property::Maker, sweep::Sweep};
 use crate::engine::Evaluation;
 use crate::syntax::{Frozen, Result, Scope, Source, Tree};
 
@@ -128,7 +128,10 @@ impl<'a> Check<'a> {
         let is_idle = tally.programs == 0 && shard != Shard::WHOLE;
         let doubts = [
             (Doubt::Endless, endless.is_some()),
-            (Doubt::NoneFinished, tally.value + if pair.claim.is_some() { 0 } else { tally.stuck } == 0),
+            (
+                Doubt::NoneFinished,
+                tally.value + if pair.claim.is_some() { 0 } else { tally.stuck } == 0,
+            ),
             (Doubt::Lopsided, is_lopsided),
             (
                 Doubt::Blind,
@@ -168,9 +171,9 @@ impl<'a> Check<'a> {
                 Err(program) => self.minimise(program, 0)?,
                 Ok(ends) => {
                     if self.pair.claim.is_some() {
- return None;
-}
- if case.expected.is_some() && !ends.iter().any(Evaluation::is_finished) {
+                        return None;
+                    }
+                    if case.expected.is_some() && !ends.iter().any(Evaluation::is_finished) {
                         tally.untested.push(case.name.clone());
                     }
                     self.unexpected(case, ends)?
@@ -279,7 +282,8 @@ impl<'a> Check<'a> {
     }
 
     pub(super) fn generator(&self) -> Option<Generator> {
-        let guide = self.pair.files[0].as_ref().filter(|_| self.random > 0 && self.pair.claim.is_none())?;
+        let guide =
+            self.pair.files[0].as_ref().filter(|_| self.random > 0 && self.pair.claim.is_none())?;
         Generator::new(&self.pair.language, guide, &self.pair.mentioned_literals())
     }
 
@@ -297,8 +301,19 @@ impl<'a> Check<'a> {
     /// A failing program among those that are made from the premises of a property.
     pub(super) fn derived_failure(&self, tally: &mut Tally, progress: Progress) -> Option<Tree> {
         let (pair, count) = (self.pair, self.shard.share(self.random));
-        let maker = Maker { claim: pair.claim?, pair, editor: Editor::new(&pair.language, &pair.mentioned_literals())? };
-        self.try_all(count, GENERATED_BATCH, 0, |own| maker.program(self.seed, self.shard.rank(own)), tally, progress)
+        let maker = Maker {
+            claim: pair.claim?,
+            pair,
+            editor: Editor::new(&pair.language, &pair.mentioned_literals())?,
+        };
+        self.try_all(
+            count,
+            GENERATED_BATCH,
+            0,
+            |own| maker.program(self.seed, self.shard.rank(own)),
+            tally,
+            progress,
+        )
     }
 
     pub(super) fn generated_failure(

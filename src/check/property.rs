@@ -5,7 +5,7 @@ use super::{Difference, Fired, Halt, Pair, Side, compare::evaluate_counting};
 use crate::engine::{Converter, Evaluation, Outcome, Snapshot, Space};
 use crate::graph::{Bounds, Extent, Graph};
 use crate::rules::{AboutRuns, Claim, Definition, End, FileKind, Node, Runs, Tested, Types};
-use crate::syntax::{Frozen, Tree};
+use crate::syntax::{Frozen, Legible, Tree};
 use fastrand::Rng;
 use std::cell::RefCell;
 
@@ -26,7 +26,10 @@ impl Runner<'_> {
     /// A state as a property sees it: a closure and its state, or one configuration.
     fn parts(&self, node: &Node) -> Option<Vec<Tree>> {
         match self.file.kind {
-            FileKind::Machine => Some(vec![Tree::node(self.file.configurations[node.mode?].form()?, node.trees.clone())]),
+            FileKind::Machine => Some(vec![Tree::node(
+                self.file.configurations[node.mode?].form()?,
+                node.trees.clone(),
+            )]),
             _ => Some(self.space.describe(node).trees()),
         }
     }
@@ -34,15 +37,23 @@ impl Runner<'_> {
     fn node(&self, parts: &[Tree]) -> Option<Node> {
         let (file, first) = (self.file, parts.first()?);
         let made = parts.iter().flat_map(Tree::distinct_subtrees).filter(|part| part.is_made_up());
-        let fresh = made.map(|leaf| leaf.as_name().map_or(leaf.key().1 as u32, |name| name.index())).max().unwrap_or(0);
+        let fresh = made
+            .map(|leaf| leaf.as_name().map_or(leaf.key().1 as u32, |name| name.index()))
+            .filter(|number| *number < Claim::FIRST_FRESH)
+            .max()
+            .unwrap_or(0);
         if file.kind == FileKind::Machine {
-            let modes = file.configurations.iter().enumerate().filter(|(_, mode)| mode.admits(first));
+            let modes =
+                file.configurations.iter().enumerate().filter(|(_, mode)| mode.admits(first));
             let types = Types::new(&file.grammar);
-            let (mode, _) = modes.reduce(|old, new| if types.fits(new.1, old.1) { new } else { old })?;
+            let (mode, _) =
+                modes.reduce(|old, new| if types.fits(new.1, old.1) { new } else { old })?;
             return Some(Node { mode: Some(mode), trees: first.children().to_vec(), fresh });
         }
-        let empty = file.layers.iter().map(|layer| file.grammar.classify(file.initial(*layer).to_tree()));
-        let trees = [first.clone()].into_iter().chain(empty).chain(parts[1..].iter().cloned()).collect();
+        let empty =
+            file.layers.iter().map(|layer| file.grammar.classify(file.initial(*layer).to_tree()));
+        let trees =
+            [first.clone()].into_iter().chain(empty).chain(parts[1..].iter().cloned()).collect();
         first.sorts().contains(file.closures?).then_some(Node { mode: None, trees, fresh })
     }
 }
@@ -56,7 +67,11 @@ fn ended(outcome: Outcome) -> Box<End> {
 }
 
 impl Runs for Runner<'_> {
-    fn answers(&self, about: AboutRuns, inputs: &[Tree]) -> Result<(Vec<Vec<Tree>>, bool), Box<End>> {
+    fn answers(
+        &self,
+        about: AboutRuns,
+        inputs: &[Tree],
+    ) -> Result<(Vec<Vec<Tree>>, bool), Box<End>> {
         let (fired, space) = (&mut **self.fired.borrow_mut(), self.space);
         if about == AboutRuns::Steps {
             return match self.node(inputs).map(|node| space.moves(&node)) {
@@ -71,23 +86,36 @@ impl Runs for Runner<'_> {
         if !inputs[0].sorts().contains(space.about().language.sort) {
             return Ok((Vec::new(), true));
         }
+        // A run numbers its fresh names from the start, so the program may have none.
+        let mut program = inputs[0].clone();
+        Legible::default().apply(&mut [&mut program], &self.file.notations);
         let (ends, is_whole) = if about == AboutRuns::Reaches || space.about().is_nondeterministic {
-            let bounds = Bounds { states: self.fuel, depth: None, work: Some(self.fuel.saturating_mul(EFFORT)) };
-            let graph = Graph::explore(space, &inputs[0], bounds, &|_| true).map_err(|end| ended(end.outcome))?;
+            let bounds = Bounds {
+                states: self.fuel,
+                depth: None,
+                work: Some(self.fuel.saturating_mul(EFFORT)),
+            };
+            let graph = Graph::explore(space, &program, bounds, &|_| true)
+                .map_err(|end| ended(end.outcome))?;
             graph.edges.iter().for_each(|edge| fired[edge.rule as usize] += 1);
             if about == AboutRuns::Reaches {
-                return Ok((graph.states.iter().filter_map(|node| self.parts(node)).collect(), graph.extent == Extent::Whole));
+                return Ok((
+                    graph.states.iter().filter_map(|node| self.parts(node)).collect(),
+                    graph.extent == Extent::Whole,
+                ));
             }
             (graph.ends.into_iter().map(|(_, end)| end).collect(), graph.extent == Extent::Whole)
         } else {
-            match evaluate_counting(space, &inputs[0], self.fuel, fired).outcome {
+            match evaluate_counting(space, &program, self.fuel, fired).outcome {
                 Outcome::Fuel => (Vec::new(), false),
                 end @ (Outcome::Value(_) | Outcome::Stuck(_)) => (vec![end], true),
                 other => return Err(ended(other)),
             }
         };
         let answer = |end| match (about, end) {
-            (AboutRuns::Gives, Outcome::Value(value)) => Some(vec![value.focus(&mut Converter::default())]),
+            (AboutRuns::Gives, Outcome::Value(value)) => {
+                Some(vec![value.focus(&mut Converter::default())])
+            }
             (AboutRuns::Sticks, Outcome::Stuck(_)) => Some(Vec::new()),
             _ => None,
         };
@@ -97,11 +125,26 @@ impl Runs for Runner<'_> {
 
 impl Pair<'_> {
     /// A program that holds counts as a value, and one that does not meet the premises as stuck.
-    pub(super) fn test(&self, claim: &Claim, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
+    pub(super) fn test(
+        &self,
+        claim: &Claim,
+        program: &Tree,
+        fired: &mut Fired,
+    ) -> Result<[Evaluation; 2], Halt> {
         let ([steps, inferences], nothing) = (fired, || Snapshot::Trees(Vec::new()));
         let tested = self.engines[0].space().map_or(Tested::Unmet, |space| {
-            let runner = Runner { space, file: claim.definition(), fuel: self.fuel, fired: RefCell::new(steps) };
-            claim.test(&self.language.import(program), &runner, self.fuel.saturating_mul(EFFORT), inferences)
+            let runner = Runner {
+                space,
+                file: claim.definition(),
+                fuel: self.fuel,
+                fired: RefCell::new(steps),
+            };
+            claim.test(
+                &self.language.import(program),
+                &runner,
+                self.fuel.saturating_mul(EFFORT),
+                inferences,
+            )
         });
         let outcome = match tested {
             Tested::Holds => Outcome::Value(nothing()),
@@ -132,15 +175,23 @@ impl Maker<'_> {
     /// The program with this number. It comes from a random derivation. One in four, and all for which
     /// none is found, are then edited, and keep each edit that still meets the premises.
     pub fn program(&self, seed: u64, number: u64) -> Tree {
-        let random = &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let random = &mut Rng::with_seed(
+            Rng::with_seed(seed).u64(..) ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        );
         let language = &self.pair.language;
-        let derived = (0..DERIVATIONS).find_map(|_| self.claim.program(random).filter(|it| language.is_closed(it)));
+        let derived = (0..DERIVATIONS)
+            .find_map(|_| self.claim.program(random).filter(|it| language.is_closed(it)));
         let edits = derived.as_ref().map_or(EDITS, |_| if number % 4 == 3 { EDITS / 4 } else { 0 });
         let mut program = derived.unwrap_or_else(|| self.editor.smallest());
         for _ in 0..edits {
             let parent = Frozen::new(&program);
-            let edited = self.editor.edit(Some(&parent), Some(&parent), random).map(|it| language.import(&it));
-            program = edited.filter(|it| it.subtrees().nth(80).is_none() && self.claim.admits(it)).unwrap_or(program);
+            let edited = self
+                .editor
+                .edit(Some(&parent), Some(&parent), random)
+                .map(|it| language.import(&it));
+            program = edited
+                .filter(|it| it.subtrees().nth(80).is_none() && self.claim.admits(it))
+                .unwrap_or(program);
         }
         program
     }

@@ -68,12 +68,22 @@ pub fn shrink(language: &Language, program: &Tree, fails: impl Fn(&Tree) -> bool
     }
 }
 
+/// Whether a place holds a member of a sort and no term, as the type in `λx : τ. t` does.
+fn is_annotation(language: &Language, place: &Place, sort: crate::syntax::Sort) -> bool {
+    place.tree.sorts().contains(sort) && !place.tree.sorts().contains(language.sort)
+}
+
 /// What might stand in place of a subterm: a leaf, one of its own subterms, or its β-reduct.
 fn simpler(language: &Language, place: &Place) -> Vec<Tree> {
     let variables = language.predefined.iter().chain(&place.scope).map(|name| Tree::name(*name));
-    let forms = language.grammar.alternatives(language.sort);
-    let constants =
-        forms.iter().filter(|form| form.variables().next().is_none()).map(|form| form.to_tree());
+    let sorts = language
+        .grammar
+        .sorts()
+        .filter(|sort| *sort == language.sort || is_annotation(language, place, *sort));
+    let constants = sorts
+        .flat_map(|sort| language.grammar.alternatives(sort))
+        .filter(|form| form.variables().next().is_none())
+        .map(|form| form.to_tree());
     let inner = places(language, &place.tree).into_iter().skip(1).map(|inner| inner.tree);
     let mut simpler: Vec<Tree> = [0, 1]
         .map(Tree::integer)

@@ -59,16 +59,16 @@ impl<'a> Sweep<'a> {
             heads.iter().any(|head| *head != heads[0])
         };
         let slots = || programs.slots.iter();
-        (pair.via.is_none() && !pair.has_choices() && pair.claim.is_none() && pair.engines.iter().all(runs_partly)).then(
-            || Self {
-                pair,
-                programs,
-                least: slots()
-                    .map(|slot| slot.counts.iter().position(|count| *count > 0))
-                    .collect(),
-                is_lazy: slots().map(|slot| has_several_forms(slot.sort)).collect(),
-            },
-        )
+        (pair.via.is_none()
+            && !pair.has_choices()
+            && pair.claim.is_none()
+            && pair.engines.iter().all(runs_partly))
+        .then(|| Self {
+            pair,
+            programs,
+            least: slots().map(|slot| slot.counts.iter().position(|count| *count > 0)).collect(),
+            is_lazy: slots().map(|slot| has_several_forms(slot.sort)).collect(),
+        })
     }
 
     /// Covers a shard's part of the programs of at most `size` nodes, or gives one that fails.

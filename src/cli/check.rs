@@ -4,9 +4,10 @@ use super::output::{Exit, Failure, Format, LayoutArguments, Output};
 use super::{input, load, progress::Progress};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rhoj::check::{Case, Check, Comparison, Mutation, Pair, Shard, Verdict};
-use rhoj::engine::open;
+use rhoj::engine::{Engine, open};
 use rhoj::limits;
-use rhoj::render::check::{add_score, json, mutants, quoted, text};
+use rhoj::render::check::{add_score, json, mutants, text};
+use rhoj::render::shell;
 
 use std::path::PathBuf;
 
@@ -77,16 +78,18 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let right = match (&arguments.against, &via) {
         (Some(name), _) => Some(load::engine(name)?),
         (None, Some(via)) => Some(open(&via.route.to)?),
-        (None, None) if left.about().is_nondeterministic || arguments.property.is_some() => None,
-        (None, None) => Some(left
-            .derived()
-            .unwrap_or_else(|| load::engine("machine"))
-            .map_err(|error| error.hint("or name an engine with --against; the file itself there tests unique decomposition alone"))?),
+        (None, None) if arguments.property.is_some() => None,
+        (None, None) => counterpart(&*left)?,
     };
     let pair =
         Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
-    let file = || left.rule_file().ok_or_else(|| rhoj::Diagnostic::new("this engine has no rule file"));
-    let claim = arguments.property.as_ref().map(|name| rhoj::rules::Claim::new(&file()?, name)).transpose()?;
+    let file =
+        || left.rule_file().ok_or_else(|| rhoj::Diagnostic::new("this engine has no rule file"));
+    let claim = arguments
+        .property
+        .as_ref()
+        .map(|name| rhoj::rules::Claim::new(&file()?, name))
+        .transpose()?;
     let pair = claim.as_ref().map_or(pair, |claim| Pair::testing(&*left, claim, arguments.fuel));
     let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
 
@@ -128,7 +131,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     ];
     let given = flags
         .iter()
-        .filter_map(|(flag, name)| Some(format!(" --{flag} {}", quoted(name.as_ref()?))));
+        .filter_map(|(flag, name)| Some(format!(" --{flag} {}", shell::path(name.as_ref()?))));
     let command = format!("rhoj check{}", given.collect::<String>());
     let exit = if report.verdict() == Verdict::Agree { Exit::Success } else { Exit::Failed };
     let layout = arguments.layout.layout();
@@ -146,6 +149,34 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         }
     };
     output.verdict(&text, exit)
+}
+
+/// What an engine is compared with by default. One that has choices is compared with itself.
+fn counterpart(engine: &dyn Engine) -> rhoj::syntax::Result<Option<Box<dyn Engine>>> {
+    let hint =
+        "or name an engine with --against; the file itself there tests unique decomposition alone";
+    let machine = || {
+        engine
+            .derived()
+            .unwrap_or_else(|| load::engine("machine"))
+            .map_err(|error| error.hint(hint))
+    };
+    (!engine.about().is_nondeterministic).then(machine).transpose()
+}
+
+/// The report of a check with the default bounds, for an engine and the name that it was loaded by.
+pub fn briefly(
+    (left, name): (&dyn Engine, &str),
+    against: Option<&str>,
+    fuel: u64,
+    layout: rhoj::syntax::Layout,
+) -> rhoj::syntax::Result<String> {
+    let right = against.map_or_else(|| counterpart(left), |name| load::engine(name).map(Some))?;
+    let pair = Pair::new([left, right.as_deref().unwrap_or(left)], None, fuel);
+    let report = Check::new(&pair, Vec::new(), (None, None), 0, Shard::WHOLE)?.run(&|_| {});
+    let against =
+        against.map(|name| format!(" --against {}", shell::path(name))).unwrap_or_default();
+    Ok(text(&pair, &report, &format!("rhoj check --with {}{against}", shell::path(name)), layout))
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

@@ -3,6 +3,7 @@
 use super::load;
 use super::output::{Exit, Failure, LayoutArguments, Output};
 use rhoj::Diagnostic;
+use rhoj::render::latex::{Extent, figure};
 use rhoj::rules::{FileKind, Stage, print_machine};
 
 #[derive(clap::Args)]
@@ -14,6 +15,8 @@ pub struct Arguments {
     #[arg(long)]
     uncompressed: bool,
     #[command(flatten)]
+    typesetting: super::trace::Typesetting,
+    #[command(flatten)]
     layout: LayoutArguments,
 }
 
@@ -24,6 +27,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         return Err(error.hint("only a calculus has a machine to derive").into());
     }
     let stage = if arguments.uncompressed { Stage::Refocused } else { Stage::Pruned };
-    output.write(&print_machine(&calculus, stage, arguments.layout.layout())?.text)?;
+    let machine = print_machine(&calculus, stage, arguments.layout.layout())?;
+    output.write(&match arguments.typesetting.wrapping()? {
+        Some(wrapping) => figure(&machine.loaded, Extent::Whole, &[], wrapping)?,
+        None => machine.text,
+    })?;
     Ok(Exit::Success)
 }

@@ -11,12 +11,18 @@ use std::time::{Duration, Instant};
 pub struct Arguments {
     #[command(flatten)]
     program: input::Program,
-    /// A name from `rhoj list`, or a rule file
-    #[arg(long, value_name = "ENGINE", default_value = "fast")]
-    with: String,
+    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or fast]
+    #[arg(long, value_name = "ENGINE")]
+    with: Option<String>,
     /// Give up after this many steps [default: 20000000], or states if there is a choice [default: 100000]
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
+    /// Read a term from each line that starts at the margin, after any definitions
+    #[arg(long)]
+    each_line: bool,
+    /// Also print the final state, such as a store
+    #[arg(long)]
+    state: bool,
     /// How to print the result
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -25,34 +31,59 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let engine = &*load::engine(&arguments.with)?;
-    let program = arguments.program.read(&engine.about().language)?;
-    if engine.about().is_nondeterministic {
-        let style = (arguments.format, arguments.layout.layout());
-        return super::graph::results(engine, (&program, arguments.fuel), style, output, || false);
+    let source = arguments.program.source()?;
+    let engine =
+        &*load::engine(&arguments.program.engine(&source, arguments.with.as_deref(), "fast"))?;
+    let (language, layout) = (&engine.about().language, arguments.layout.layout());
+    let lines = if arguments.each_line { language.each_line(&source)? } else { vec![source] };
+    let programs =
+        lines.into_iter().map(|line| input::read(&line, language, !arguments.each_line, output));
+    let mut first_failure = None;
+    for program in programs.collect::<Result<Vec<_>, _>>()? {
+        let exit = if engine.about().is_nondeterministic {
+            super::graph::results(
+                engine,
+                (&program, arguments.fuel),
+                (arguments.format, layout),
+                output,
+                || false,
+            )?
+        } else {
+            let evaluation =
+                evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
+            report(engine, &evaluation, (arguments.format, arguments.state), layout, output)?
+        };
+        first_failure = first_failure.or(Some(exit).filter(|exit| *exit != Exit::Success));
     }
-    let evaluation =
-        evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
-    report(engine, &evaluation, arguments.format, arguments.layout.layout(), output)
+    Ok(first_failure.unwrap_or(Exit::Success))
 }
 
 pub fn report(
     engine: &dyn Engine,
     evaluation: &Evaluation,
-    format: Format,
+    (format, shows_state): (Format, bool),
     layout: Layout,
     output: &mut Output,
 ) -> Result<Exit, Failure> {
-    let text = match (format, &evaluation.outcome) {
-        (Format::Json, _) => {
-            render::json::evaluation(engine, evaluation, layout).map(|record| record.to_string())
+    let result = match &evaluation.outcome {
+        Outcome::Value(value) if shows_state || format == Format::Text => {
+            value.trees(&mut Converter::default())
         }
-        (Format::Text, Outcome::Value(value)) => Some(render::standalone(
-            &value.focus(&mut Converter::default()),
-            engine.about(),
-            layout,
-        )),
-        (Format::Text, _) => None,
+        _ => Vec::new(),
+    };
+    let text = match (format, result.first()) {
+        (Format::Json, _) => {
+            render::json::evaluation(engine, evaluation, layout).map(|mut record| {
+                if shows_state {
+                    record["state"] = render::json::state(engine, &result, layout);
+                }
+                record.to_string()
+            })
+        }
+        (Format::Text, Some(_)) if shows_state => Some(render::with_state(engine, result, layout)),
+        (Format::Text, value) => {
+            value.map(|value| render::standalone(value, engine.about(), layout))
+        }
     };
     text.map_or(Ok(()), |text| output.line(text))?;
     Ok(output.conclude(engine, evaluation, layout))

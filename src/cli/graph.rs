@@ -6,7 +6,7 @@ use rhoj::engine::{self, Engine, Evaluation, Outcome, Space};
 use rhoj::graph::{Bounds, Extent, Graph};
 use rhoj::limits::{self, counted};
 use rhoj::render::graph::{View, page, reducts};
-use rhoj::render::{TraceOptions, check::quoted};
+use rhoj::render::{TraceOptions, shell};
 use rhoj::syntax::{Diagnostic, Layout, Tree};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -23,9 +23,9 @@ enum Format {
 pub struct Arguments {
     #[command(flatten)]
     program: input::Program,
-    /// A name from `rhoj list`, or a rule file
-    #[arg(long, value_name = "ENGINE", default_value = "rhoj")]
-    with: String,
+    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or rhoj]
+    #[arg(long, value_name = "ENGINE")]
+    with: Option<String>,
     /// Give up after this many states
     #[arg(long, value_name = "N", default_value_t = limits::GRAPH_FUEL)]
     fuel: u64,
@@ -40,12 +40,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let mut engine = load::engine(&arguments.with)?;
+    let source = arguments.program.source()?;
+    let with = arguments.program.engine(&source, arguments.with.as_deref(), "rhoj");
+    let mut engine = load::engine(&with)?;
     if let Some(twin) = engine.rule_file().filter(|_| engine.space().is_none()) {
         engine = engine::open(&twin)?;
     }
     let (space, layout) = (space(&*engine)?, arguments.layout.layout());
-    let program = arguments.program.read(&engine.about().language)?;
+    let program = input::read(&source, &engine.about().language, true, output)?;
     let bounds = Bounds { states: arguments.fuel, depth: arguments.depth, work: None };
     let graph = match explore(space, &program, bounds, || false) {
         Ok(graph) => graph,
@@ -61,15 +63,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         (Format::Text, _) => view.text(),
         (Format::Json, _) => format!("{}\n", view.json()),
         (Format::Dot, _) => view.dot(),
-        (Format::Html, _) => {
-            let words = ["--with".to_owned(), arguments.with.clone()]
-                .into_iter()
-                .chain(arguments.program.words());
-            page(
-                &view,
-                &words.fold("rhoj trace".to_owned(), |line, word| line + " " + &quoted(&word)),
-            )
-        }
+        (Format::Html, _) => page(
+            &view,
+            &format!("rhoj trace --with {} {}", shell::path(&with), arguments.program.quoted()),
+        ),
     };
     output.write(&text)?;
     Ok(conclude(&graph, output).unwrap_or(Exit::Success))

@@ -1,6 +1,9 @@
 //! Programs and other text, from files, standard input and arguments.
 
+use super::output::Output;
+use rhoj::engine::Catalog;
 use rhoj::limits;
+use rhoj::render::shell;
 use rhoj::rules::Header;
 use rhoj::syntax::{Diagnostic, Language, Result, Scope, Source, Tree};
 use std::fs::File;
@@ -27,16 +30,54 @@ impl Program {
     }
 
     /// As a command line gives it.
-    pub fn words(&self) -> Vec<String> {
+    pub fn quoted(&self) -> String {
         match &self.file {
-            Some(path) => vec![path.to_string_lossy().into_owned()],
-            None => vec!["-e".to_owned(), self.term.clone().unwrap_or_default()],
+            Some(path) => shell::path(&path.to_string_lossy()),
+            None => format!("-e {}", shell::quoted(self.term.as_deref().unwrap_or_default())),
         }
     }
 
-    pub fn read(&self, language: &Language) -> Result<Tree> {
-        language.read(&self.source()?, Scope::CLOSED)
+    /// The engine that is given, or else the one in a line `# with: ENGINE`, or else the default.
+    /// Such a line is a mere comment unless it names an engine or a `.calc` file.
+    pub fn engine(&self, source: &Source, given: Option<&str>, default: &str) -> String {
+        let folder = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let named = |name: &str| match name {
+            _ if super::load::is_listed(name) => Some(name.to_owned()),
+            _ => name.ends_with(".calc").then(|| folder.join(name).to_string_lossy().into_owned()),
+        };
+        given
+            .map(str::to_owned)
+            .or_else(|| source.directives("with").find_map(named))
+            .unwrap_or_else(|| default.to_owned())
     }
+}
+
+/// Reads a program, and says what may surprise its author.
+pub fn read(
+    source: &Source,
+    language: &Language,
+    is_whole: bool,
+    output: &mut Output,
+) -> Result<Tree> {
+    const OTHERS: [&str; 6] =
+        ["rhoj", "rhoj-arith", "rhoj-callcc", "rhoj-shift", "control", "lazy"];
+    let program = language.read(source, Scope::CLOSED).map_err(|error| {
+        let reads = |name: &&str| {
+            let other = Catalog::definition(name).and_then(|file| file.language());
+            other.is_ok_and(|other| other.read(source, Scope::CLOSED).is_ok())
+        };
+        match OTHERS.into_iter().filter(|_| source.text().len() < 100_000).find(reads) {
+            Some(name) => error.hint(format!(
+                "this is a program of {name}: add `--with {name}`, or a line `# with: {name}`"
+            )),
+            None => error,
+        }
+    })?;
+    language
+        .warnings(source, is_whole)
+        .iter()
+        .for_each(|warning| output.aside(&format!("warning: {warning}")));
+    Ok(program)
 }
 
 /// A program that was given as text.
@@ -70,7 +111,7 @@ pub fn program_file(path: &Path) -> Result<Source> {
         let name = path.to_string_lossy();
         let looks_like_term = !path.exists() && name.contains([' ', 'λ', '\\', '(']);
         if looks_like_term {
-            error.hint(format!("to give the term itself, write -e '{name}'"))
+            error.hint(format!("to give the term itself, write -e {}", shell::quoted(&name)))
         } else {
             error
         }

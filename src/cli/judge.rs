@@ -6,7 +6,7 @@ use rhoj::limits;
 use rhoj::render::judgment::Shown;
 use rhoj::render::latex::Wrapping;
 use rhoj::rules::{Answer, Definition, Judge};
-use rhoj::syntax::{Layout, Scope, Source, Tree};
+use rhoj::syntax::{Layout, Source, Tree};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -21,9 +21,9 @@ pub enum Format {
 pub struct Arguments {
     #[command(flatten)]
     program: input::Program,
-    /// A name from `rhoj list`, or a rule file, with judgments
-    #[arg(long, value_name = "FILE", default_value = "rhoj-typed")]
-    with: String,
+    /// A name from `rhoj list`, or a rule file, with judgments [default: the program's `# with:` line, or rhoj-typed]
+    #[arg(long, value_name = "FILE")]
+    with: Option<String>,
     /// Give up after this many attempts at a rule or a condition
     #[arg(long, value_name = "N", default_value_t = limits::ATTEMPTS)]
     fuel: u64,
@@ -38,9 +38,20 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
     let wrapping = arguments.fragment.wrapping(arguments.format == Format::Latex)?;
-    let (source, file) = (arguments.program.source()?, load::definition(&arguments.with)?);
-    let program = file.language()?.read(&source, Scope::CLOSED)?;
-    report(&file, (&program, &source), arguments.fuel, (arguments.format, wrapping, arguments.layout.layout()), output)
+    let source = arguments.program.source()?;
+    let file = load::definition(&arguments.program.engine(
+        &source,
+        arguments.with.as_deref(),
+        "rhoj-typed",
+    ))?;
+    let program = input::read(&source, &file.language()?, true, output)?;
+    report(
+        &file,
+        (&program, &source),
+        arguments.fuel,
+        (arguments.format, wrapping, arguments.layout.layout()),
+        output,
+    )
 }
 
 pub fn report(

@@ -27,6 +27,10 @@ pub fn translation(name: &str, is_dynamic: bool, function: Option<&Path>) -> Res
     }
 }
 
+pub fn is_listed(name: &str) -> bool {
+    built_in(name).is_some() || Catalog::names().contains(&name)
+}
+
 fn built_in(name: &str) -> Option<Method> {
     Method::ALL.into_iter().find(|method| method.name() == name)
 }

@@ -18,7 +18,7 @@ mod show;
 mod trace;
 mod translate;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Exit, Failure, Output};
 use std::process::ExitCode;
 
@@ -69,7 +69,15 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let output = &mut Output::new();
-    let command = Arguments::parse().command;
+    let matches = Arguments::command().get_matches();
+    let command =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+    let has = |option, value| {
+        let given =
+            matches.subcommand().and_then(|(_, own)| own.try_get_raw(option).ok().flatten());
+        given.is_some_and(|mut given| given.any(|it| it == value))
+    };
+    (output.ascii, output.is_json) = (has("ascii", "true"), has("format", "json"));
     let result = memory::within_limit(|| run(command, output));
     output.finish(result).into()
 }
@@ -94,7 +102,24 @@ fn run(command: Command, output: &mut Output) -> Result<Exit, Failure> {
 
 fn completions(shell: clap_complete::Shell, output: &mut Output) -> Result<Exit, Failure> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "rhoj", &mut script);
+    let names = || {
+        rhoj::engine::Method::ALL
+            .map(rhoj::engine::Method::name)
+            .into_iter()
+            .chain(rhoj::engine::Catalog::names())
+    };
+    let offer = |argument: clap::Arg| match argument.get_id().as_str() {
+        "with" | "against" | "via" | "name" | "calculus" => {
+            argument.value_parser(names().collect::<Vec<_>>())
+        }
+        _ => argument,
+    };
+    clap_complete::generate(
+        shell,
+        &mut Arguments::command().mut_subcommands(|own| own.mut_args(offer)),
+        "rhoj",
+        &mut script,
+    );
     output.write(&String::from_utf8_lossy(&script))?;
     Ok(Exit::Success)
 }

@@ -75,6 +75,9 @@ pub struct Output {
     stream: BufWriter<Stdout>,
     pub is_terminal: bool,
     pub colour: bool,
+    pub ascii: bool,
+    /// Whether each line is a record.
+    pub is_json: bool,
 }
 
 impl Output {
@@ -82,11 +85,19 @@ impl Output {
         let stdout = io::stdout();
         // Wrapping the stream also turns on escape codes in a Windows console.
         let colour = AutoStream::auto(io::stdout()).current_choice() != ColorChoice::Never;
-        Self { is_terminal: stdout.is_terminal(), colour, stream: BufWriter::new(stdout) }
+        Self {
+            is_terminal: stdout.is_terminal(),
+            colour,
+            ascii: false,
+            is_json: false,
+            stream: BufWriter::new(stdout),
+        }
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Failure> {
-        self.stream.write_all(text.as_bytes())?;
+        let record = self.is_json.then(|| render::json::portable(text, self.ascii)).flatten();
+        self.stream
+            .write_all(record.map(|record| record + "\n").as_deref().unwrap_or(text).as_bytes())?;
         if self.is_terminal { self.flush() } else { Ok(()) }
     }
 
@@ -99,6 +110,9 @@ impl Output {
     }
 
     pub fn line(&mut self, text: impl Display) -> Result<(), Failure> {
+        if self.is_json {
+            return self.write(&format!("{text}\n"));
+        }
         writeln!(self.stream, "{text}")?;
         if self.is_terminal { self.flush() } else { Ok(()) }
     }
@@ -116,7 +130,7 @@ impl Output {
     }
 
     pub fn error(&mut self, error: &Diagnostic) {
-        self.aside(&error.render(true));
+        self.aside(&if self.ascii { error.in_ascii() } else { error.clone() }.render(true));
     }
 
     /// Explains a run that gave no value.

@@ -7,7 +7,7 @@ use rhoj::check::Pair;
 use rhoj::engine::open;
 use rhoj::limits;
 use rhoj::prove::{coq, prove, refute};
-use rhoj::render::{check::quoted, proof::Finding};
+use rhoj::render::{proof::Finding, shell::path};
 use rhoj::rules::{FileKind, Stage, print_machine};
 use rhoj::syntax::Layout;
 
@@ -69,8 +69,8 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     };
     let against = against
         .or((second.name == first.name).then_some(with))
-        .map(|name| format!(" --against {}", quoted(name)));
-    let command = format!("rhoj check --with {}{}", quoted(with), against.unwrap_or_default());
+        .map(|name| format!(" --against {}", path(name)));
+    let command = format!("rhoj check --with {}{}", path(with), against.unwrap_or_default());
     let exit = if matches!(finding, Finding::Proved(_)) { Exit::Success } else { Exit::Failed };
     let text = match (arguments.format, &finding) {
         (Format::Text, _) => finding.text(&command, arguments.layout.layout()),

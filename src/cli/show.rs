@@ -26,6 +26,9 @@ pub struct Arguments {
     /// With --format latex, show only what an extension changes
     #[arg(long)]
     changes: bool,
+    /// With --format latex, show only these sections and rules, such as `syntax,BetaPC`
+    #[arg(long, value_name = "PARTS", value_delimiter = ',')]
+    only: Vec<String>,
     /// Write every symbol in ASCII
     #[arg(long)]
     ascii: bool,
@@ -35,13 +38,14 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let is_latex = arguments.format == Format::Latex;
     let wrapping = arguments.fragment.wrapping(is_latex)?;
     needs_latex("--changes", arguments.changes, is_latex)?;
+    needs_latex("--only", !arguments.only.is_empty(), is_latex)?;
     let extent = if arguments.changes { Extent::Changes } else { Extent::Whole };
     let definition = load::definition(&arguments.name)?;
     let text = definition.place.source.text().trim_end();
     match arguments.format {
         Format::Text if arguments.ascii => output.line(rhoj::syntax::spelling::ascii(text))?,
         Format::Text => output.line(text)?,
-        Format::Latex => output.write(&figure(&definition, extent, wrapping)?)?,
+        Format::Latex => output.write(&figure(&definition, extent, &arguments.only, wrapping)?)?,
     }
     Ok(Exit::Success)
 }

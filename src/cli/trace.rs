@@ -8,7 +8,7 @@ use rhoj::render::latex::{Latex, Wrapping};
 use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions};
 use rhoj::render::{html::Page, json, text::Text};
 use rhoj::rules::Chooser;
-use rhoj::syntax::{Diagnostic, Result, Scope};
+use rhoj::syntax::{Diagnostic, Result};
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -38,6 +38,24 @@ impl Fragment {
     }
 }
 
+/// The choice between text and LaTeX.
+#[derive(clap::Args)]
+pub struct Typesetting {
+    /// How to print it
+    #[arg(long, value_parser = ["text", "latex"], default_value = "text")]
+    format: String,
+    #[command(flatten)]
+    fragment: Fragment,
+}
+
+impl Typesetting {
+    /// There is none for text.
+    pub fn wrapping(&self) -> Result<Option<Wrapping>> {
+        let is_latex = self.format == "latex";
+        Ok(Some(self.fragment.wrapping(is_latex)?).filter(|_| is_latex))
+    }
+}
+
 pub fn needs_latex(option: &str, is_given: bool, is_latex: bool) -> Result<()> {
     if is_given && !is_latex {
         return Err(
@@ -51,9 +69,9 @@ pub fn needs_latex(option: &str, is_given: bool, is_latex: bool) -> Result<()> {
 pub struct Arguments {
     #[command(flatten)]
     program: input::Program,
-    /// A name from `rhoj list`, or a rule file
-    #[arg(long, value_name = "ENGINE", default_value = "reduce")]
-    with: String,
+    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or reduce]
+    #[arg(long, value_name = "ENGINE")]
+    with: Option<String>,
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
     fuel: u64,
@@ -82,14 +100,18 @@ pub struct Arguments {
     /// Write substitutions and dumps out, in place of their names
     #[arg(long)]
     inline: bool,
+    /// Show each configuration of a machine on one line
+    #[arg(long)]
+    compact: bool,
 }
 
 pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Exit, Failure> {
     let wrapping = arguments.fragment.wrapping(arguments.format == Format::Latex)?;
-    let engine = &*traceable(load::engine(&arguments.with)?, output)?;
-    let about = engine.about();
     let source = arguments.program.source()?;
-    let program = about.language.read(&source, Scope::CLOSED)?;
+    let with = arguments.program.engine(&source, arguments.with.as_deref(), "reduce");
+    let engine = &*traceable(load::engine(&with)?, output)?;
+    let about = engine.about();
+    let program = input::read(&source, &about.language, true, output)?;
     let selection = Selection {
         steps: arguments.steps.clone().unwrap_or(Selection::ALL.steps),
         rules: arguments.rules.iter().map(|name| rule(about, name)).collect::<Result<_>>()?,
@@ -99,6 +121,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Ex
         colour: output.colour,
         contexts: arguments.contexts,
         inline: arguments.inline,
+        compact: arguments.compact,
     };
     let mut trace = Trace::new(engine, &program, arguments.fuel, selection)?;
     let mut format: Box<dyn TraceFormat> = match arguments.format {
@@ -141,7 +164,10 @@ pub fn stream(
     let (mut flushed, mut evaluation) = (Instant::now(), None);
     for number in (0..).take_while(|_| !is_cancelled()) {
         match trace.advance() {
-            Event::Shown(step) => progress.aside(|| output.write(&format.step(step)))?,
+            Event::Shown(step) => {
+                let gap = if step.skipped > 0 { format.gap() } else { String::new() };
+                progress.aside(|| output.write(&(gap + &format.step(step))))?
+            }
             Event::Skipped => {}
             Event::End(end) => {
                 evaluation = Some(end);
@@ -155,6 +181,9 @@ pub fn stream(
         }
     }
     progress.clear();
+    if trace.skipped() > 0 {
+        output.write(&format.gap())?;
+    }
     output.write(&format.end(evaluation.as_ref()))?;
     Ok(evaluation)
 }

@@ -19,6 +19,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     apply: Option<PathBuf>,
     #[command(flatten)]
+    typesetting: super::trace::Typesetting,
+    #[command(flatten)]
     layout: LayoutArguments,
 }
 
@@ -26,6 +28,16 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let translation =
         load::translation(&arguments.via, arguments.dynamic, arguments.apply.as_deref())?;
     let result = translation.read(&arguments.program.source()?)?;
+    if let Some(wrapping) = arguments.typesetting.wrapping()? {
+        let title = format!("A translation by {}", translation.name());
+        output.write(&rhoj::render::latex::term(
+            &title,
+            &result,
+            &translation.target.notations,
+            wrapping,
+        ))?;
+        return Ok(Exit::Success);
+    }
     let text = print(&result, &translation.target.notations, arguments.layout.layout()).text;
     drop(result);
     translation.check_output(&text)?;

@@ -10,7 +10,9 @@ use unicode_width::UnicodeWidthStr;
 /// The rules of one side, with their uses.
 fn fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<(&'a str, u64)> {
     let names: Vec<&str> = match pair.claim.filter(|_| side == 1) {
-        Some(claim) => claim.definition().inferences().map(|(_, rule)| rule.name.as_str()).collect(),
+        Some(claim) => {
+            claim.definition().inferences().map(|(_, rule)| rule.name.as_str()).collect()
+        }
         None => pair.abouts()[side].rules.iter().map(|rule| rule.name.as_str()).collect(),
     };
     names.into_iter().zip(report.tally.fired[side].iter().copied()).collect()
@@ -21,7 +23,8 @@ fn never_fired<'a>(pair: &Pair<'a>, report: &Report, side: usize) -> Vec<&'a str
     if let Some(claim) = pair.claim.filter(|_| side == 1) {
         // Only the judgments of the premises are counted.
         let uses = || claim.definition().inferences().zip(&report.tally.fired[1]);
-        let is_counted = |judgment| uses().any(|((own, _), count)| std::ptr::eq(own, judgment) && *count > 0);
+        let is_counted =
+            |judgment| uses().any(|((own, _), count)| std::ptr::eq(own, judgment) && *count > 0);
         let unused = uses().filter(|((judgment, _), count)| **count == 0 && is_counted(*judgment));
         return unused.map(|((_, rule), _)| rule.name.as_str()).collect();
     }
@@ -52,13 +55,6 @@ fn left_out(pair: &Pair) -> Vec<String> {
 fn outcomes(report: &Report) -> [(&'static str, u64); 4] {
     let tally = &report.tally;
     [("value", tally.value), ("stuck", tally.stuck), ("fuel", tally.fuel), ("limit", tally.limit)]
-}
-
-/// A word as a POSIX shell needs it.
-pub fn quoted(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
 
 /// A label, and items that wrap under the first.
@@ -93,7 +89,9 @@ fn doubt(pair: &Pair, report: &Report) -> String {
         ),
         Some(Doubt::Lopsided) => format!("many programs finish on only one of {left} and {right}"),
         Some(Doubt::Blind) => format!("no two results of {left} and {right} could have differed"),
-        _ if let Some(claim) = pair.claim => format!("none of {programs} met the premises of {} and was decided", claim.name),
+        _ if let Some(claim) = pair.claim => {
+            format!("none of {programs} met the premises of {} and was decided", claim.name)
+        }
         _ => format!("none of {programs} finished on both {left} and {right}"),
     }
 }
@@ -139,10 +137,18 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
     let programs = counted(report.tally.programs, "program");
     let mut text = match report.verdict() {
         Verdict::Agree if let Some(claim) = pair.claim => {
-            format!("{} holds in {left}: {} of {programs} met its premises, and none failed.\n\n", claim.name, thousands(report.tally.value))
+            format!(
+                "{} holds in {left}: {} of {programs} met its premises, and none failed.\n\n",
+                claim.name,
+                thousands(report.tally.value)
+            )
         }
         Verdict::Disagree if let Some(claim) = pair.claim => {
-            format!("{} fails in {left}, at program {}.\n\n", claim.name, thousands(report.tally.programs))
+            format!(
+                "{} fails in {left}, at program {}.\n\n",
+                claim.name,
+                thousands(report.tally.programs)
+            )
         }
         Verdict::Agree if pair.is_alone => {
             format!("{left} gives at most one result, for each of {programs}.\n\n")
@@ -177,7 +183,10 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
         .then(|| "each result among those of a side with choices".to_owned());
     match pair.claim {
         Some(claim) => add("property", vec![super::judgment::property(claim)]),
-        None => add("compared", [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect()),
+        None => add(
+            "compared",
+            [comparison(pair, report.comparison).to_owned()].into_iter().chain(sets).collect(),
+        ),
     }
     let is_whole =
         report.shard == Shard::WHOLE && (report.counterexample.is_none() || report.sources[2] > 0);
@@ -216,12 +225,15 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
             .collect(),
     );
     if let Some(found) = &report.counterexample {
-        return layout.spell(&(text + &counterexample(pair, found, command, layout)));
+        return layout.spell(&text) + &counterexample(pair, found, command, layout);
     }
     for (at, name) in [left, if pair.claim.is_some() { "derived" } else { right }]
         .into_iter()
         .enumerate()
-        .filter(|(at, _)| !report.tally.fired[*at].is_empty() && (*at == 0 || !pair.is_alone || pair.claim.is_some()))
+        .filter(|(at, _)| {
+            !report.tally.fired[*at].is_empty()
+                && (*at == 0 || !pair.is_alone || pair.claim.is_some())
+        })
     {
         add(
             name,
@@ -311,7 +323,7 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
             "step": found.difference.step.map(|(step, _)| step),
             "with": side(pair.engines[0], &found.difference.sides[0], Layout::FLAT),
             "against": side(pair.engines[1], &found.difference.sides[1], Layout::FLAT),
-            "reproduce": reproduction(pair, found, command),
+            "reproduce": reproduction(pair, found, command, Layout::FLAT),
         })),
     })
 }

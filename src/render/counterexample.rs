@@ -1,6 +1,6 @@
 //! The program on which a check fails, and where each side stands.
 
-use super::{check::quoted, failure, standalone};
+use super::{failure, shell, standalone};
 use crate::check::{Counterexample, Pair, Side};
 use crate::engine::{Converter, Engine, Outcome};
 use crate::limits::{self, counted};
@@ -8,18 +8,30 @@ use crate::syntax::{Layout, Tree, pad, print};
 use unicode_width::UnicodeWidthStr;
 
 /// The command that shows the failure again. `command` names the two sides as the user did.
-pub(super) fn reproduction(pair: &Pair, found: &Counterexample, command: &str) -> String {
+pub(super) fn reproduction(
+    pair: &Pair,
+    found: &Counterexample,
+    command: &str,
+    layout: Layout,
+) -> String {
     let fuel = if pair.fuel == limits::TRACE_FUEL {
         String::new()
     } else {
         format!(" --fuel {}", pair.fuel)
     };
     match found.file.as_ref().filter(|file| found.expected.is_some() && !file.starts_with('<')) {
-        Some(file) => format!("{command}{fuel} {}", quoted(file)),
+        Some(file) => format!("{command}{fuel} {}", shell::path(file)),
         None => {
             let expect = found.expected.iter().map(|answer| format!("# expect: {answer}\n"));
-            let program = expect.chain([pair.language.show(&found.program)]).collect::<String>();
-            format!("{command}{fuel} -e {}", quoted(&program))
+            let program = expect
+                .chain([print(
+                    &found.program,
+                    &pair.language.notations,
+                    Layout { ascii: layout.ascii, ..Layout::FLAT },
+                )
+                .text])
+                .collect::<String>();
+            format!("{command}{fuel} -e {}", shell::quoted(&program))
         }
     }
 }
@@ -131,15 +143,15 @@ pub(super) fn counterexample(
         format!("Every smaller program with literals from {{{}}} passes.\n", literals.join(", "))
     });
     let place = searched.collect::<String>() + &place;
-    if pair.claim.is_some() {
-        let values = side(pair.engines[0], &found.difference.sides[0], layout.narrowed(2)).replace('\n', "\n  ");
-        let values = (!values.is_empty() && faults.is_none()).then(|| format!("\nThe premises hold, and no conclusion does, with\n\n  {values}\n"));
-        let (why, command) = (values.or(faults).unwrap_or_default(), reproduction(pair, found, command));
-        return format!("\n{title}:\n\n  {program}\n{why}\nTo reproduce it:\n\n  {command}\n");
-    }
-    let (states, command) = (side_by_side(&left, &right), reproduction(pair, found, command));
-    format!(
-        "\n{title}:\n\n  {program}\n\n{place}:\n\n{states}{}\nTo reproduce it:\n\n  {command}\n",
-        faults.unwrap_or_default()
-    )
+    let why = if pair.claim.is_some() {
+        let values = side(pair.engines[0], &found.difference.sides[0], layout.narrowed(2))
+            .replace('\n', "\n  ");
+        let values = (!values.is_empty() && faults.is_none())
+            .then(|| format!("\nThe premises hold, and no conclusion does, with\n\n  {values}\n"));
+        values.or(faults).unwrap_or_default()
+    } else {
+        format!("\n{place}:\n\n{}{}", side_by_side(&left, &right), faults.unwrap_or_default())
+    };
+    let report = layout.spell(&format!("\n{title}:\n\n  {program}\n{why}"));
+    format!("{report}\nTo reproduce it:\n\n  {}\n", reproduction(pair, found, command, layout))
 }

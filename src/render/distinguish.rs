@@ -1,6 +1,7 @@
 //! The end of a search for a distinguishing context, as text and as JSON.
 
-use super::{check::quoted, standalone};
+use super::shell::{path, quoted};
+use super::standalone;
 use crate::check::{Distinction, Finding, Observation, Search, Tried};
 use crate::limits::{self, counted, thousands};
 use crate::syntax::{Layout, Notation, Tree, print};
@@ -20,7 +21,7 @@ fn reproduction(
     with: Option<&str>,
     layout: Layout,
 ) -> [String; 2] {
-    let with = with.map(|name| format!(" --with {}", quoted(name))).unwrap_or_default();
+    let with = with.map(|name| format!(" --with {}", path(name))).unwrap_or_default();
     let fuel = (search.fuel > limits::EVAL_FUEL).then(|| format!(" --fuel {}", search.fuel));
     let fuel = fuel.unwrap_or_default();
     found.programs.each_ref().map(|program| {

@@ -24,6 +24,44 @@ pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) 
     })
 }
 
+/// Each piece of the final state under its letter. `result` starts with the value.
+pub fn state(engine: &dyn Engine, result: &[Tree], layout: Layout) -> Value {
+    let (file, flat) = (engine.rule_file(), Layout { ascii: layout.ascii, ..Layout::FLAT });
+    let letters = file.iter().flat_map(|file| {
+        file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
+    });
+    letters.zip(result.iter().skip(1).map(|tree| standalone(tree, engine.about(), flat))).collect()
+}
+
+/// A record as any reader can take it. An integer that a double cannot hold becomes a string. If
+/// `ascii` is set, all text is respelt but a command, which is escaped.
+pub fn portable(line: &str, ascii: bool) -> Option<String> {
+    fn change(value: Value, ascii: bool) -> Value {
+        let spell = |text: String| Layout { ascii, ..Layout::FLAT }.spell(&text);
+        match value {
+            Value::Number(number) if number.as_i128().is_some_and(|n| n.abs() > 1 << 53) => {
+                number.to_string().into()
+            }
+            Value::String(text) => spell(text).into(),
+            Value::Array(all) => all.into_iter().map(|item| change(item, ascii)).collect(),
+            Value::Object(all) => all
+                .into_iter()
+                .map(|(key, item)| (spell(key.clone()), change(item, ascii && key != "reproduce")))
+                .collect(),
+            other => other,
+        }
+    }
+    let has_long_number =
+        || line.split(|it: char| !it.is_ascii_digit()).any(|digits| digits.len() > 15);
+    let record = ((ascii && !line.is_ascii()) || has_long_number())
+        .then(|| serde_json::from_str(line).ok())??;
+    let escape = |unit: u16| {
+        if unit < 128 { char::from(unit as u8).to_string() } else { format!("\\u{unit:04x}") }
+    };
+    let text = change(record, ascii).to_string();
+    Some(if ascii { text.encode_utf16().map(escape).collect() } else { text })
+}
+
 /// JSON Lines: one record for each step.
 pub struct Lines<'a> {
     engine: &'a dyn Engine,
@@ -66,6 +104,9 @@ impl TraceFormat for Lines<'_> {
                 record["mode"] = step.state.heading.into();
                 record["configuration"] = object(&step.state.parts).into();
             }
+        }
+        if step.skipped > 0 {
+            record["skipped"] = step.skipped.into();
         }
         if about.is_nondeterministic {
             record["choices"] = step.choices.into();

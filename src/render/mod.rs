@@ -11,10 +11,11 @@ pub mod latex;
 mod names;
 pub mod proof;
 mod result;
+pub mod shell;
 pub mod text;
 mod trace;
 mod typed;
 
 pub use names::{Definition, Names};
-pub use result::{failure, standalone, with_state};
+pub use result::{failure, labelled, standalone, with_state};
 pub use trace::{Event, Selection, Step, Trace, TraceFormat, TraceOptions};

@@ -2,7 +2,7 @@
 
 use super::{Definition, Names, Step, TraceFormat, TraceOptions};
 use crate::engine::{About, Converter, Evaluation, Outcome};
-use crate::syntax::{Mark, Printed, Tree, pad, print};
+use crate::syntax::{Layout, Mark, Printed, Tree, pad, print};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
@@ -49,6 +49,15 @@ impl<'a> Text<'a> {
         let label_width =
             rows.iter().map(|(label, _)| spell(label).width()).max().unwrap_or_default();
         let mut lines: Vec<String> = heading.map(spell).into_iter().collect();
+        if self.options.compact && rows.iter().all(|(label, _)| !label.is_empty()) {
+            let flat = Layout { ascii: self.options.layout.ascii, ..Layout::FLAT };
+            let parts: Vec<String> = rows
+                .drain(..)
+                .map(|(_, tree)| print(&tree, &self.about.notations, flat).text)
+                .collect();
+            lines =
+                vec![format!("{}{}{}{}", lines.concat(), spell("⟨"), parts.join(", "), spell("⟩"))];
+        }
         for (label, tree) in &rows {
             let label = if label.is_empty() {
                 String::new()
@@ -105,6 +114,10 @@ impl TraceFormat for Text<'_> {
         let heading =
             choice.into_iter().chain(step.state.heading.clone()).reduce(|a, b| format!("{b}, {a}"));
         self.entry(&number, rule, heading.as_deref(), step.rows(self.about, self.options))
+    }
+
+    fn gap(&mut self) -> String {
+        format!("{:>1$}\n", if self.options.layout.ascii { ":" } else { "⋮" }, self.number_width)
     }
 
     fn end(&mut self, evaluation: Option<&Evaluation>) -> String {

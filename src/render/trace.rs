@@ -14,6 +14,8 @@ pub struct Step {
     pub number: u64,
     /// A position in [`About::rules`].
     pub rule: Option<usize>,
+    /// How many steps before it are left out.
+    pub skipped: u64,
     /// How many steps it was picked from.
     pub choices: usize,
     /// What a calculus contracted, followed by the contexts that it stood in.
@@ -26,7 +28,7 @@ pub struct Step {
 
 impl Step {
     /// What a line of a trace shows, each tree under its label. The closure has none.
-    pub(super) fn rows(&self, about: &About, options: TraceOptions) -> Vec<(String, Tree)> {
+    pub(crate) fn rows(&self, about: &About, options: TraceOptions) -> Vec<(String, Tree)> {
         let mut rows = self.state.parts.clone();
         if let Some(closure) = &self.closure {
             // The closure holds the contractum and the contexts. What it leaves out is state.
@@ -41,6 +43,11 @@ impl Step {
 pub trait TraceFormat {
     fn step(&mut self, step: Step) -> String;
 
+    /// The mark for steps that are left out, unless the next step tells of them.
+    fn gap(&mut self) -> String {
+        String::new()
+    }
+
     /// The last piece. There is no evaluation if the run was interrupted.
     fn end(&mut self, evaluation: Option<&Evaluation>) -> String;
 }
@@ -53,11 +60,19 @@ pub struct TraceOptions {
     pub contexts: bool,
     /// Write shared parts out where they occur.
     pub inline: bool,
+    /// Put all the parts of a configuration on one line.
+    pub compact: bool,
 }
 
 impl TraceOptions {
     pub fn plain(width: usize) -> Self {
-        Self { layout: Layout::width(width), colour: false, contexts: false, inline: false }
+        Self {
+            layout: Layout::width(width),
+            colour: false,
+            contexts: false,
+            inline: false,
+            compact: false,
+        }
     }
 
     pub fn names(&self, about: &About) -> Names {
@@ -92,6 +107,7 @@ pub struct Trace<'a> {
     /// The number of the next step, and how many before it used fuel.
     number: u64,
     counted: u64,
+    skipped: u64,
     builds_closures: bool,
     /// A calculus runs one step ahead, to know the next redex.
     ahead: Option<Result<usize, Outcome>>,
@@ -113,6 +129,7 @@ impl<'a> Trace<'a> {
             fuel,
             number: 0,
             counted: 0,
+            skipped: 0,
             builds_closures: true,
             ahead: None,
         })
@@ -153,8 +170,14 @@ impl<'a> Trace<'a> {
         {
             Event::Shown(self.describe(number, rule))
         } else {
+            self.skipped += u64::from(number > 0);
             Event::Skipped
         }
+    }
+
+    /// How many steps were left out since the last one that was shown.
+    pub fn skipped(&self) -> u64 {
+        self.skipped
     }
 
     fn describe(&mut self, number: u64, rule: Option<usize>) -> Step {
@@ -163,6 +186,7 @@ impl<'a> Trace<'a> {
         let mut step = Step {
             number,
             rule,
+            skipped: std::mem::take(&mut self.skipped),
             choices: self.stepper.choices(),
             contracted: Vec::new(),
             state,

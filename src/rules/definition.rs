@@ -223,7 +223,8 @@ impl Definition {
     pub fn is_general(&self) -> bool {
         let mut parts = self.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
         self.kinds.len() > 1
-            || !self.provisos.is_empty() || self.runs_judgments()
+            || !self.provisos.is_empty()
+            || self.runs_judgments()
             || !self.frames.iter().all(Frame::is_direct)
             || self.grammar.sorts().any(|sort| self.grammar.element(sort).is_some())
             || parts
@@ -257,7 +258,9 @@ impl Definition {
             .chain(&self.equations)
             .chain(&self.rules)
             .chain(self.judgments.iter().flat_map(|judgment| &judgment.rules))
-            .chain(self.properties.iter().flat_map(|it| it.conclusions.iter().chain([&it.premises])))
+            .chain(
+                self.properties.iter().flat_map(|it| it.conclusions.iter().chain([&it.premises])),
+            )
     }
 
     pub fn clauses_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
@@ -270,7 +273,11 @@ impl Definition {
             .chain(&mut self.equations)
             .chain(&mut self.rules)
             .chain(self.judgments.iter_mut().flat_map(|judgment| &mut judgment.rules))
-            .chain(self.properties.iter_mut().flat_map(|it| it.conclusions.iter_mut().chain([&mut it.premises])))
+            .chain(
+                self.properties
+                    .iter_mut()
+                    .flat_map(|it| it.conclusions.iter_mut().chain([&mut it.premises])),
+            )
     }
 
     /// The sorts of a calculus's contexts and state.

@@ -38,9 +38,16 @@ pub struct Property {
 
 impl Judgment {
     /// What stands in its slots, from what goes in and what comes out.
-    pub fn merged<T>(&self, inputs: impl IntoIterator<Item = T>, outputs: impl IntoIterator<Item = T>) -> Vec<T> {
+    pub fn merged<T>(
+        &self,
+        inputs: impl IntoIterator<Item = T>,
+        outputs: impl IntoIterator<Item = T>,
+    ) -> Vec<T> {
         let (mut inputs, mut outputs) = (inputs.into_iter(), outputs.into_iter());
-        self.slots.iter().filter_map(|(_, is_out)| if *is_out { outputs.next() } else { inputs.next() }).collect()
+        self.slots
+            .iter()
+            .filter_map(|(_, is_out)| if *is_out { outputs.next() } else { inputs.next() })
+            .collect()
     }
 
     /// The patterns of the slots that go in, or of those that come out.
@@ -53,7 +60,9 @@ impl Judgment {
         let mut parts = parts.into_iter();
         let item = |Item { part, spaced }: &Item| match part {
             Part::Token(_, text) => format!("{}{text}", if *spaced { " " } else { "" }),
-            Part::Slot(_) => format!("{}{}", if *spaced { " " } else { "" }, parts.next().unwrap_or_default()),
+            Part::Slot(_) => {
+                format!("{}{}", if *spaced { " " } else { "" }, parts.next().unwrap_or_default())
+            }
         };
         self.items.iter().map(item).collect()
     }
@@ -71,13 +80,22 @@ impl Condition {
 }
 
 impl Definition {
-    pub fn show_judgment(&self, judgment: &Judgment, inputs: &[Pattern], outputs: &[Pattern]) -> String {
-        judgment.write(judgment.merged(inputs, outputs).into_iter().map(|part| self.show(part)).collect())
+    pub fn show_judgment(
+        &self,
+        judgment: &Judgment,
+        inputs: &[Pattern],
+        outputs: &[Pattern],
+    ) -> String {
+        judgment.write(
+            judgment.merged(inputs, outputs).into_iter().map(|part| self.show(part)).collect(),
+        )
     }
 
     /// Every inference rule, with its judgment.
     pub fn inferences(&self) -> impl Iterator<Item = (&Judgment, &Rule)> {
-        self.judgments.iter().flat_map(|judgment| judgment.rules.iter().map(move |rule| (judgment, rule)))
+        self.judgments
+            .iter()
+            .flat_map(|judgment| judgment.rules.iter().map(move |rule| (judgment, rule)))
     }
 
     /// Whether a rule or a function has a judgment among its conditions.
@@ -94,10 +112,12 @@ impl Definition {
         let types = super::Types::new(grammar);
         let empty = |sort: Sort| match (grammar.kind(sort), grammar.alternatives(sort)) {
             (Kind::Map(..), _) => Some(Tree::constant(Form::EMPTY)),
-            (_, all) => match all.iter().filter(|it| it.children().is_empty()).collect::<Vec<_>>()[..] {
-                [Pattern::Node(form, _)] => Some(Tree::constant(*form)),
-                _ => None,
-            },
+            (_, all) => {
+                match all.iter().filter(|it| it.children().is_empty()).collect::<Vec<_>>()[..] {
+                    [Pattern::Node(form, _)] => Some(Tree::constant(*form)),
+                    _ => None,
+                }
+            }
         };
         let inputs = |(at, judgment): (usize, &Judgment)| {
             let sorts = judgment.side(false).map(Pattern::sort).collect::<Option<Vec<_>>>()?;
@@ -108,7 +128,8 @@ impl Definition {
             };
             Some((at, sorts.iter().enumerate().map(input).collect::<Option<Vec<_>>>()?))
         };
-        let own = self.judgments.iter().enumerate().filter(|(_, judgment)| judgment.about_runs.is_none());
+        let own =
+            self.judgments.iter().enumerate().filter(|(_, judgment)| judgment.about_runs.is_none());
         own.filter_map(inputs).min_by_key(|(_, inputs)| inputs.len() > 1)
     }
 }

@@ -27,9 +27,9 @@ pub use judgment::{AboutRuns, Judgment, Property};
 pub use mutate::{Mutant, mutants};
 pub use read::{Header, Loader, read};
 pub use rule::{Condition, Relation, Rule};
+pub use run::solve::{Answer, Claim, Instance, Judge, Runs, Tested};
 pub use run::{
     Calculus, Chooser, End, Fault, Machine, Move, Node, Reduct, Reduction, Running, Stuck, Unloader,
 };
-pub use run::solve::{Answer, Claim, Instance, Judge, Runs, Tested};
 pub use translate::Translation;
 pub use types::Types;

@@ -35,7 +35,11 @@ pub fn mutants(original: &Definition) -> Vec<Mutant<'_>> {
     let is_own = |rule: &Rule| rule.place.is_beside(&original.place);
     let is_run = |rule: &Rule| {
         let is_claim = rule.left.is_empty() && rule.right.is_empty();
-        !is_claim && !original.starts.iter().any(|start| std::ptr::eq(start, rule) && !start.name.is_empty())
+        !is_claim
+            && !original
+                .starts
+                .iter()
+                .any(|start| std::ptr::eq(start, rule) && !start.name.is_empty())
     };
     let has_own = original.clauses().any(|rule| is_run(rule) && is_own(rule));
     let editor = Editor { definition: original, types: Types::new(&original.grammar) };
@@ -85,7 +89,11 @@ impl Editor<'_> {
             dropped.conditions.remove(at);
             let is_closed = dropped.bound().len() == bound.len();
             all.extend([changed].into_iter().chain(is_closed.then_some(dropped)));
-            for new in self.of_pattern(&condition.right, &bound).into_iter().filter(|_| condition.judgment().is_some()) {
+            for new in self
+                .of_pattern(&condition.right, &bound)
+                .into_iter()
+                .filter(|_| condition.judgment().is_some())
+            {
                 let mut rule = old.clone();
                 rule.conditions[at].right = new;
                 all.push(rule);

@@ -6,7 +6,8 @@ use crate::syntax::{Diagnostic, Form, Layout, Notation, Pattern, Tree, View, pri
 impl Definition {
     /// A pattern as a tree to print. A variable that the reader made up prints as its letter.
     pub fn tree_of(&self, pattern: &Pattern) -> Tree {
-        let variable = &mut |variable: crate::syntax::Variable| Self::as_written(Tree::name(variable.name));
+        let variable =
+            &mut |variable: crate::syntax::Variable| Self::as_written(Tree::name(variable.name));
         self.grammar.spelt_out(pattern).instantiate(variable, &Self::as_written)
     }
 
@@ -26,11 +27,11 @@ impl Definition {
             View::Node(Form::PLUG | Form::NEST, parts) => Tree::node(Form::INDEX, parts.to_vec()),
             View::Node(Form::SINGLETON, [only]) if only.form() == Form::ARITHMETIC => only.clone(),
             View::Node(Form::SINGLETON, parts) => Tree::node(Form::ARITHMETIC, parts.to_vec()),
-                        _ => tree,
+            _ => tree,
         }
     }
 
-pub fn show(&self, pattern: &Pattern) -> String {
+    pub fn show(&self, pattern: &Pattern) -> String {
         print(&self.tree_of(pattern), &self.notations, Layout::FLAT).text
     }
 
@@ -42,13 +43,14 @@ pub fn show(&self, pattern: &Pattern) -> String {
         if let Some(each) = condition.element() {
             return format!("{}, …", self.show_condition(&each));
         }
-                let sides = [&condition.left, &condition.right].map(|side| self.tree_of(side));
+        let sides = [&condition.left, &condition.right].map(|side| self.tree_of(side));
         self.show_relation(condition.relation, &sides)
     }
 
     /// A condition with these trees for its sides.
     pub fn show_relation(&self, relation: Relation, [left, right]: &[Tree; 2]) -> String {
-        let (show, symbol) = (|tree: &Tree| print(tree, &self.notations, Layout::FLAT).text, relation.symbol());
+        let (show, symbol) =
+            (|tree: &Tree| print(tree, &self.notations, Layout::FLAT).text, relation.symbol());
         match relation {
             Relation::Holds(at) | Relation::Fails(at) => {
                 let judgment = &self.judgments[usize::from(at)];
@@ -56,12 +58,14 @@ pub fn show(&self, pattern: &Pattern) -> String {
                 symbol.to_owned() + &judgment.write(parts.into_iter().map(show).collect())
             }
             Relation::Fresh => format!("{} {symbol}", show(left)),
-            Relation::FreeIn | Relation::NotFreeIn => format!("{} {symbol} fv({})", show(left), show(right)),
+            Relation::FreeIn | Relation::NotFreeIn => {
+                format!("{} {symbol} fv({})", show(left), show(right))
+            }
             _ => format!("{} {symbol} {}", show(left), show(right)),
         }
     }
 
-/// What follows the right side of a rule, if anything does.
+    /// What follows the right side of a rule, if anything does.
     pub fn show_conditions(&self, rule: &Rule) -> Option<String> {
         let conditions: Vec<_> =
             rule.conditions.iter().map(|condition| self.show_condition(condition)).collect();
@@ -91,8 +95,13 @@ pub fn show(&self, pattern: &Pattern) -> String {
             old.is_some_and(|old| rules.as_ptr_range().contains(&std::ptr::from_ref(old)))
         };
         if let Some(judgment) = self.judgments.iter().find(|judgment| is_in(&judgment.rules)) {
-            let premises = self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
-            return format!("({}) {}{premises}", rule.name, self.show_judgment(judgment, &rule.left, &rule.right));
+            let premises =
+                self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
+            return format!(
+                "({}) {}{premises}",
+                rule.name,
+                self.show_judgment(judgment, &rule.left, &rule.right)
+            );
         }
         let function = self.functions.iter().find(|function| is_in(&function.cases));
         let defined = self.predefined.iter().find(|(_, prelude)| is_in(prelude.as_slice()));

@@ -93,6 +93,11 @@ impl Diagnostic {
         Err(first)
     }
 
+    /// Whether it has no place, or one in this source.
+    pub(crate) fn is_in(&self, source: &Source) -> bool {
+        self.0.excerpt.as_ref().is_none_or(|excerpt| source.has_file(&excerpt.file))
+    }
+
     /// Gives it this place, unless it has one.
     pub(crate) fn or_at(self, source: &Source, span: Span) -> Self {
         if self.0.excerpt.is_some() { self } else { self.at(source, span) }
@@ -132,6 +137,32 @@ impl Diagnostic {
             Some(near) => self.hint(format!("did you mean `{near}`?")),
             None => self.hint(fallback),
         }
+    }
+
+    /// The same with every symbol in ASCII, and the mark still under its place.
+    #[doc(hidden)]
+    pub fn in_ascii(&self) -> Self {
+        use super::spelling::ascii;
+        let Content { title, excerpt, notes, hints, others } = &*self.0;
+        let excerpt = excerpt.as_ref().map(|old| {
+            let [start, end] =
+                [old.marked.start, old.marked.end].map(|at| ascii(&old.text[..at]).len());
+            Excerpt {
+                file: ascii(&old.file),
+                text: ascii(&old.text),
+                marked: start..end,
+                label: ascii(&old.label),
+                ..*old
+            }
+        });
+        let [notes, hints] = [notes, hints].map(|all| all.iter().map(|text| ascii(text)).collect());
+        Self(Box::new(Content {
+            title: ascii(title),
+            excerpt,
+            notes,
+            hints,
+            others: others.iter().map(Self::in_ascii).collect(),
+        }))
     }
 
     /// The text for a terminal, with ANSI colours if `colour` is set.

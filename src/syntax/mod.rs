@@ -9,6 +9,7 @@ mod diagnostic;
 mod form;
 mod frozen;
 mod grammar;
+mod habits;
 mod indices;
 mod interner;
 mod language;
@@ -25,6 +26,7 @@ mod source;
 pub mod spelling;
 mod sugar;
 pub mod symbols;
+mod tidy;
 mod tree;
 mod unknown;
 

@@ -291,8 +291,18 @@ impl<'a> Parser<'a> {
             Some(first) if first.is_control() => {
                 format!("the character U+{:04X}", u32::from(first))
             }
+            Some(first)
+                if !first.is_ascii() && !first.is_alphabetic() && !self.is_known_symbol(text) =>
+            {
+                format!("`{text}` (U+{:04X})", u32::from(first))
+            }
             Some(_) => format!("`{}`", &text[..text.floor_char_boundary(40)]),
         }
+    }
+
+    fn is_known_symbol(&self, text: &str) -> bool {
+        self.notations.has_token(Name::new(text))
+            || super::spelling::SYMBOLS.iter().any(|(symbol, _)| *symbol == text)
     }
 
     fn expected(&self, what: &str) -> Diagnostic {

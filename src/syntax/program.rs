@@ -21,7 +21,8 @@ impl Scope<'_> {
 impl Language {
     /// Reads a program. Sugar stays as it was written.
     pub fn read(&self, source: &Source, scope: Scope) -> Result<Tree> {
-        self.read_visiting(source, scope, &mut |_, _| {})
+        let is_own = |symbol: &str| self.notations.has_token(Name::new(symbol));
+        source.read_tidily(is_own, |source| self.read_visiting(source, scope, &mut |_, _| {}))
     }
 
     /// Reads a program, and shows `visit` each subterm without sugar, children first.
@@ -36,7 +37,11 @@ impl Language {
             let error = Diagnostic::new(format!("{} holds no program", source.name()));
             return Err(error.hint("write a term, such as `succ 0`"));
         }
-        let phrase = parse(source, &tokens, 0, &self.notations)?;
+        let phrase = parse(source, &tokens, 0, &self.notations).or_else(|error| {
+            let completed = self.with_definitions(source, &tokens).ok_or(error);
+            let phrase = completed.and_then(|tokens| parse(source, &tokens, 0, &self.notations));
+            phrase.map_err(|error| self.foreign_lambda(source, &tokens).unwrap_or(error))
+        })?;
         drop(tokens);
         let given = if let Scope::Closed(names) = scope { names } else { &[] };
         let bound = self.predefined.iter().chain(given).map(|name| (*name, 1)).collect();
@@ -55,13 +60,26 @@ impl Language {
     }
 
     /// Where a program has the last that it has of some subterms, each inside the one before it.
-    pub fn locate_last<'t>(&self, source: &Source, subterms: impl Iterator<Item = &'t Tree>) -> Option<Span> {
+    pub fn locate_last<'t>(
+        &self,
+        source: &Source,
+        subterms: impl Iterator<Item = &'t Tree>,
+    ) -> Option<Span> {
         let mut all = Vec::new();
-        self.read_visiting(source, Scope::Open, &mut |tree, span| all.push((tree.clone(), span))).ok()?;
+        self.read_visiting(source, Scope::Open, &mut |tree, span| all.push((tree.clone(), span)))
+            .ok()?;
         let inner = |outer: Option<Span>, subterm: &Tree| {
-            let spelt = subterm.map_leaves(&mut FxHashMap::default(), &mut |leaf| Some(Tree::name(leaf.as_name()?.spelling())));
-            let is_inside = |span: &Span| outer.is_none_or(|outer| outer.start <= span.start && span.end <= outer.end);
-            all.iter().rev().find(|(tree, span)| is_inside(span) && *tree == spelt).map(|(_, span)| *span).or(outer)
+            let spelt = subterm.map_leaves(&mut FxHashMap::default(), &mut |leaf| {
+                Some(Tree::name(leaf.as_name()?.spelling()))
+            });
+            let is_inside = |span: &Span| {
+                outer.is_none_or(|outer| outer.start <= span.start && span.end <= outer.end)
+            };
+            all.iter()
+                .rev()
+                .find(|(tree, span)| is_inside(span) && *tree == spelt)
+                .map(|(_, span)| *span)
+                .or(outer)
         };
         subterms.fold(None, inner)
     }
@@ -234,6 +252,21 @@ impl Reader<'_> {
                 None => "bind it; or allow free variables, with `predefined …` in the rule file"
                     .to_owned(),
             };
+        let joined = in_scope.clone().map(|bound| bound.to_string()).filter(|bound| {
+            (2..=4).contains(&bound.len())
+                && word.len() == 1
+                && bound.contains(word)
+                && bound.bytes().all(|it| it.is_ascii_lowercase())
+        });
+        if let Some(joined) =
+            joined.min().filter(|joined| self.source.text().contains(&format!("{joined}.")))
+        {
+            let apart: Vec<String> = joined.chars().map(String::from).collect();
+            return Err(error.hint(format!(
+                "`λ{joined}.` binds one name; for several, write `λ{}.`",
+                apart.join(" ")
+            )));
+        }
         Err(error.suggest(word, in_scope.chain(keywords), &hint))
     }
 

@@ -23,7 +23,7 @@ impl Span {
 }
 
 /// A text with `\n` for every line end, and the names of the files that it came from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Source {
     text: String,
     /// Where each file starts. There are several when a program includes others.
@@ -60,7 +60,10 @@ impl Source {
         Self::check_size(name, text.len())?;
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         let text = text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
-        Ok(Self { text: spelling::unescape(&text), files: vec![(0, name.to_owned())] })
+        Ok(Self {
+            text: super::tidy::without_latex(spelling::unescape(&text)),
+            files: vec![(0, name.to_owned())],
+        })
     }
 
     /// Reads UTF-8 or UTF-16, with or without a byte-order mark.
@@ -76,8 +79,17 @@ impl Source {
                 (valid.collect(), is_whole)
             }
             None => {
-                let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-                (valid.to_owned(), valid.len() == bytes.len())
+                // A comment may be in any code page.
+                let mut text = String::new();
+                let is_whole = bytes.utf8_chunks().all(|chunk| {
+                    text += chunk.valid();
+                    let line = text.rsplit(['\n', '\r']).next().unwrap_or_default();
+                    let is_comment =
+                        !chunk.invalid().is_empty() && (line.contains('#') || line.contains("--"));
+                    text.extend(is_comment.then_some(char::REPLACEMENT_CHARACTER));
+                    is_comment || chunk.invalid().is_empty()
+                });
+                (text, is_whole)
             }
         };
         let source = Self::new(name, &text)?;
@@ -101,6 +113,29 @@ impl Source {
         Ok(self)
     }
 
+    /// The same files, each with another text.
+    pub(super) fn changed(&self, change: &dyn Fn(&str) -> String) -> Self {
+        let ends = self.files.iter().skip(1).map(|(start, _)| *start).chain([self.text.len()]);
+        let mut new = Self { text: String::new(), files: Vec::new() };
+        for ((start, name), end) in self.files.iter().zip(ends) {
+            new.files.push((new.text.len(), name.clone()));
+            new.text += &change(&self.text[*start..end]);
+        }
+        new
+    }
+
+    /// The same text with spaces for all that lies outside some spans, which are in order.
+    pub(super) fn only(&self, spans: &[Span]) -> Self {
+        let mut text = String::new();
+        for span in spans {
+            let gap = self.text[text.len()..span.start as usize].bytes();
+            text.extend(gap.map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect::<Vec<_>>());
+            text += self.slice(*span);
+        }
+        let files = self.files.iter().filter(|(start, _)| *start <= text.len()).cloned().collect();
+        Self { text, files }
+    }
+
     fn check_size(name: &str, bytes: usize) -> Result<()> {
         if bytes <= limits::SOURCE_BYTES {
             return Ok(());
@@ -111,6 +146,10 @@ impl Source {
 
     pub fn name(&self) -> &str {
         self.files.last().map_or("", |(_, name)| name)
+    }
+
+    pub(super) fn has_file(&self, name: &str) -> bool {
+        self.files.iter().any(|(_, own)| own == name)
     }
 
     pub fn text(&self) -> &str {
@@ -148,12 +187,17 @@ impl Source {
 
 /// The byte order of UTF-16 text. Without a mark, the zero halves of ASCII characters show it.
 fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
-    let zeros = |half| bytes.iter().take(256).skip(half).step_by(2).filter(|b| **b == 0).count();
-    let is_wide = |half| zeros(half) * 8 > bytes.len().min(256);
+    let zeros = |half| bytes.iter().skip(half).step_by(2).filter(|byte| **byte == 0).count();
+    // Every line end has a zero half, however few other characters are ASCII.
+    let ends_line = |end: [u8; 2]| bytes.as_chunks().0.contains(&end);
+    let is_wide = |half: usize| {
+        zeros(half) > zeros(1 - half)
+            && (zeros(half) * 8 > bytes.len() || ends_line([[0, b'\n'], [b'\n', 0]][half]))
+    };
     match bytes {
         [0xff, 0xfe, ..] => Some(u16::from_le_bytes),
         [0xfe, 0xff, ..] => Some(u16::from_be_bytes),
-        _ if !bytes.len().is_multiple_of(2) => None,
+        _ if !bytes.len().is_multiple_of(2) || !bytes.contains(&0) => None,
         _ if is_wide(1) => Some(u16::from_le_bytes),
         _ if is_wide(0) => Some(u16::from_be_bytes),
         _ => None,

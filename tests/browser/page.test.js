@@ -26,8 +26,9 @@ const DEEP = ["-e", "(λf. f f) (λf. succ (J succ (f f)))", "--fuel", "10000"];
  * @param {string} format
  */
 function trace(options, format) {
+  const command = options[0] === "graph" ? options : ["trace", ...options];
   const rhoj = process.env.RHOJ ?? join(root, "target/debug/rhoj");
-  const run = spawnSync(rhoj, ["trace", ...options, "--format", format], {
+  const run = spawnSync(rhoj, [...command, "--format", format], {
     cwd: root,
     encoding: "utf8",
     maxBuffer: 1 << 26,
@@ -309,4 +310,37 @@ describe("the page of a trace", () => {
       await visit(colorScheme === "dark" ? HOSTILE : [...EXIT, "--with", "secd"], check, phone);
     }
   });
+});
+
+describe("the graph", () => {
+  const THREADS = ["graph", "examples/gallery/threads.term", "--with", "examples/calculi/threads.calc"];
+
+  test("shows a state on a click, and gives the command for a path", () =>
+    visit(THREADS, async (page) => {
+      await shows(page, ".value text", "2, σ = {ℓ1 ↦ 2}", "1, σ = {ℓ1 ↦ 1}");
+      await page.locator(".value").last().dispatchEvent("click");
+      await shows(page, "#where", "After 11 steps: value");
+      assert.match(await page.innerText("#command"), /--choices 1,1,2,1 --format html/);
+      await page.click("#back");
+      await page.click("#steps button");
+      await shows(page, "#where", "After 11 steps: value");
+    }));
+
+  test("pans and zooms", () =>
+    visit(THREADS, async (page) => {
+      const views = new Set([await page.getAttribute("#scene", "transform")]);
+      await page.mouse.move(20, 20);
+      await page.mouse.down();
+      await page.mouse.move(90, 60);
+      views.add(await page.getAttribute("#scene", "transform"));
+      await page.dispatchEvent("#picture", "wheel", { deltaY: -200 });
+      views.add(await page.getAttribute("#scene", "transform"));
+      assert.equal(views.size, 3);
+    }));
+
+  test("keeps text as text", () =>
+    visit(["graph", ...HOSTILE], async (page) => {
+      assert.equal(await page.locator("script").count(), 2);
+      assert.match(await page.innerText("#term"), /</);
+    }));
 });

@@ -124,9 +124,18 @@ pub fn definition(name: &str) -> Option<rhoj::rules::Definition> {
 struct Project;
 
 impl rhoj::rules::Loader for Project {
-    fn load(&self, name: &str, from: &rhoj::syntax::Source) -> rhoj::syntax::Result<rhoj::syntax::Source> {
+    fn load(
+        &self,
+        name: &str,
+        from: &rhoj::syntax::Source,
+    ) -> rhoj::syntax::Result<rhoj::syntax::Source> {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(from.name()).with_file_name(name);
-        let file = || rhoj::syntax::Source::new(path.to_str().unwrap(), &std::fs::read_to_string(&path).unwrap());
+        let file = || {
+            rhoj::syntax::Source::new(
+                path.to_str().unwrap(),
+                &std::fs::read_to_string(&path).unwrap(),
+            )
+        };
         rhoj::engine::Catalog::source(name).map_or_else(file, Ok)
     }
 }

@@ -17,12 +17,15 @@ pub enum Command {
     Load,
     Reload,
     Fuel,
+    Show,
+    Check,
+    Judge,
     Help,
     Quit,
 }
 
 /// Each command with its usage and its help. An abbreviation means the first that it fits.
-const COMMANDS: [(Command, &str, &str); 14] = [
+const COMMANDS: [(Command, &str, &str); 17] = [
     (Command::Eval, ":eval [TERM]", "Print the value, as a term alone does"),
     (Command::Trace, ":trace [TERM]", "Print every step"),
     (Command::Step, ":step [TERM]", "Start to step through a term"),
@@ -35,9 +38,16 @@ const COMMANDS: [(Command, &str, &str); 14] = [
     (Command::Load, ":load [FILE]", "Run a program or a file of entries, or use a rule file"),
     (Command::Reload, ":reload", "Read the rule file again"),
     (Command::Fuel, ":fuel [N|default]", "Set or show the number of steps allowed"),
+    (Command::Show, ":show", "Print the rule file"),
+    (Command::Check, ":check [ENGINE]", "Check the engine against another, or its derived machine"),
+    (Command::Judge, ":judge [TERM]", "Apply the main judgment, and print the derivation"),
     (Command::Help, ":help", "Print this"),
     (Command::Quit, ":quit", "Leave"),
 ];
+
+/// The options of the command line that may slip into an entry.
+const OPTIONS: [&str; 9] =
+    ["fuel", "with", "format", "rules", "steps", "contexts", "inline", "ascii", "width"];
 
 impl Command {
     /// The command of an entry, and its argument. A term alone is evaluated.
@@ -54,7 +64,22 @@ impl Command {
             let error = Diagnostic::new(format!("there is no command `{word}`"));
             error.suggest(word, spellings(), "`:help` lists the commands")
         })?;
-        let has_term = matches!(command, Self::Eval | Self::Trace | Self::Step | Self::Define);
+        let option = argument.split_whitespace().find(|word| {
+            word.strip_prefix("--")
+                .is_some_and(|name| OPTIONS.contains(&name.split('=').next().unwrap_or(name)))
+        });
+        if let Some(option) = option.or(argument
+            .split_whitespace()
+            .next()
+            .filter(|word| word.len() > 2 && word.starts_with("--")))
+        {
+            let error = Diagnostic::new(format!("the prompt takes no options, such as `{option}`"));
+            return Err(
+                error.hint("`:with` and `:fuel` set those; a comment starts with `#` or `-- `")
+            );
+        }
+        let has_term =
+            matches!(command, Self::Eval | Self::Trace | Self::Step | Self::Define | Self::Judge);
         let comment = argument.find(" #").filter(|_| !has_term);
         Ok((command, argument[..comment.unwrap_or(argument.len())].trim()))
     }

@@ -63,7 +63,7 @@ impl Editor {
     pub fn remember(&mut self, entry: &str) {
         if let (Ok(true), Some(path)) = (self.editor.add_history_entry(entry), &self.history) {
             // If the folder cannot be written, the history lasts as long as the prompt.
-            let _ = path.parent().map(std::fs::create_dir_all);
+            let _ = path.parent().map(create_private_folder);
             let _ = self.editor.append_history(path);
         }
     }
@@ -71,6 +71,14 @@ impl Editor {
 
 fn unusable(error: ReadlineError) -> Diagnostic {
     Diagnostic::new(format!("cannot use the terminal: {error}"))
+}
+
+/// Only its user can read it.
+fn create_private_folder(path: &std::path::Path) -> std::io::Result<()> {
+    std::fs::create_dir_all(path)?;
+    #[cfg(unix)]
+    std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+    Ok(())
 }
 
 fn history_file() -> Option<PathBuf> {

@@ -19,7 +19,7 @@ impl Entry {
         let term = match Command::split(&self.text) {
             _ if self.text.len() > limits::SOURCE_BYTES => None,
             Ok((Command::Define, definition)) => definition.split_once('=').map(|(_, term)| term),
-            Ok((Command::Eval | Command::Trace | Command::Step, term)) => {
+            Ok((Command::Eval | Command::Trace | Command::Step | Command::Judge, term)) => {
                 Some(term).filter(|term| !is_empty(term))
             }
             _ => None,

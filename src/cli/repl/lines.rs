@@ -42,8 +42,11 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(layout: Layout) -> Result<Self> {
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed))
-            .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
+        // Where the entries are piped, Ctrl-C ends the command as it does any other.
+        if io::stdin().is_terminal() {
+            ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed))
+                .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
+        }
         let editor = io::stdin().is_terminal().then(|| Editor::new(layout)).transpose()?;
         Ok(Self { editor, pending: VecDeque::new(), is_first: true, scripts: Vec::new(), layout })
     }

@@ -6,15 +6,16 @@ use super::lines::{Lines, is_interrupted};
 use super::received::Input;
 use super::{entry, names::Names, walk::Walk};
 use crate::cli::output::{Failure, Format, LayoutArguments, Output};
-use crate::cli::{eval, graph, input, load, progress::Progress, trace};
-use rhoj::engine::{Catalog, Engine, Evaluation, Method, Outcome};
+use crate::cli::{eval, graph, input, judge, load, load::is_listed, progress::Progress, trace};
+use rhoj::engine::{Engine, Evaluation, Method, Outcome};
 use rhoj::limits::{self, counted, thousands};
-use rhoj::render::{Selection, Trace, TraceOptions, text::Text};
-use rhoj::rules::Header;
+use rhoj::render::{Selection, Trace, TraceOptions, latex::Wrapping, text::Text};
+use rhoj::rules::{Definition, Header};
 use rhoj::syntax::{self, Diagnostic, Source, Tree};
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -58,10 +59,6 @@ impl Memory {
         let rule_file = (!is_listed(engine)).then(|| engine.to_owned());
         Self { fuel, layout, rule_file, ..Self::default() }
     }
-}
-
-fn is_listed(name: &str) -> bool {
-    Method::ALL.map(Method::name).contains(&name) || Catalog::names().contains(&name)
 }
 
 /// The prompt, for as long as it has one engine.
@@ -145,7 +142,7 @@ impl<'a> Session<'a> {
     fn obey(&mut self, command: Command, argument: &str) -> Result<Flow> {
         let (language, layout) = (&self.engine.about().language, self.memory.layout.layout());
         let count = || if argument.is_empty() { Ok(1) } else { command.number(argument) };
-        if matches!(command, Command::Eval | Command::Trace | Command::Step)
+        if matches!(command, Command::Eval | Command::Trace | Command::Step | Command::Judge)
             && !entry::is_empty(argument)
         {
             self.memory.term = Some(entry::source(argument)?);
@@ -181,11 +178,47 @@ impl<'a> Session<'a> {
             }
             (Command::Fuel, "default") => self.memory.fuel = None,
             (Command::Fuel, _) => self.memory.fuel = Some(count()?),
+            (Command::Show, "") => {
+                self.output.line(layout.spell(self.file()?.place.source.text().trim_end()))?
+            }
+            (Command::Check, _) => self.check(argument)?,
+            (Command::Judge, _) => {
+                let (file, program) = (self.file()?, self.program()?);
+                let (source, style) =
+                    (entry::source(argument)?, (judge::Format::Text, Wrapping::Document, layout));
+                judge::report(
+                    &file,
+                    (&program, &source),
+                    self.fuel(limits::ATTEMPTS),
+                    style,
+                    self.output,
+                )?;
+            }
             (Command::Help, _) => self.output.write(&command::help())?,
             (Command::Quit, "") => return Ok(Break(None)),
             _ => return Err(command.misused(argument).into()),
         }
         Ok(Continue(()))
+    }
+
+    fn file(&self) -> Result<Arc<Definition>> {
+        Ok(self
+            .engine
+            .rule_file()
+            .ok_or_else(|| Diagnostic::new("this engine has no rule file"))?)
+    }
+
+    fn check(&mut self, other: &str) -> Result<()> {
+        let path =
+            if is_listed(other) || other.is_empty() { other.into() } else { self.path(other) };
+        let against = Some(path.to_string_lossy()).filter(|name| !name.is_empty());
+        let (fuel, layout) = (self.fuel(limits::TRACE_FUEL), self.memory.layout.layout());
+        self.output.write(&crate::cli::check::briefly(
+            (self.engine, &self.loaded.name),
+            against.as_deref(),
+            fuel,
+            layout,
+        )?)
     }
 
     fn fuel(&self, default: u64) -> u64 {
@@ -218,7 +251,7 @@ impl<'a> Session<'a> {
         }
         let evaluation = eval::evaluate(self.engine, &self.program()?, fuel, is_interrupted);
         finished(&evaluation)?;
-        eval::report(self.engine, &evaluation, Format::Text, layout, self.output).map(drop)
+        eval::report(self.engine, &evaluation, (Format::Text, false), layout, self.output).map(drop)
     }
 
     fn options(&self) -> TraceOptions {

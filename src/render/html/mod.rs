@@ -72,7 +72,11 @@ impl<'a> Page<'a> {
                 "jumps": effect.jumps,
             })
         });
-        let text = program.text().trim();
+        let tells_answer =
+            |line: &&str| line.trim_start_matches(['#', '-', ' ']).starts_with("expect:");
+        let lines: Vec<&str> = program.text().lines().filter(|line| !tells_answer(line)).collect();
+        let text = lines.join("\n");
+        let text = text.trim();
         let quoted = match text.char_indices().nth_back(QUOTED) {
             Some((start, _)) => format!("… {}", &text[start..]),
             None => text.to_owned(),

@@ -84,7 +84,8 @@ function effect(index) {
 function show(index) {
   current = Math.max(0, Math.min(last, index));
   const step = steps[current];
-  byId("link").textContent = step.rule ? `Step ${thousands(step.number)}` : "Start";
+  const gap = step.number > (steps[current - 1]?.number ?? 0) + 1 ? "⋮ " : "";
+  byId("link").textContent = step.rule ? `${gap}Step ${thousands(step.number)}` : "Start";
   byId("link").setAttribute("href", `#${step.number}`);
   byId("rule").textContent = step.rule?.name ?? "";
   byId("rule-text").textContent = step.rule?.text ?? "";
@@ -142,6 +143,9 @@ const actions = {
   home: () => go(0),
   arrowleft: () => go(current - 1),
   arrowright: () => go(current + 1),
+  pageup: () => go(current - 1),
+  pagedown: () => go(current + 1),
+  " ": ({ shiftKey }) => go(current + (shiftKey ? -1 : 1)),
   end: () => go(last),
   r: (event) => seek((rule) => rule === steps[current].rule, event),
   c: (event) => seek(captures, event),
@@ -200,6 +204,7 @@ function listen() {
     const action = actions[event.key.toLowerCase()];
     if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target === numberField)
       return;
+    if (event.key === " " && event.target instanceof HTMLButtonElement) return;
     event.preventDefault();
     action(event);
   });

@@ -7,7 +7,12 @@ const OPERATORS: &str = r"
     ↝ \rightsquigarrow ⇓ \Downarrow ⇑ \Uparrow ↓ \downarrow ↑ \uparrow ≡ \equiv ≠ \neq ≤ \leq
     ≥ \geq ≈ \approx ∼ \sim × \times ÷ \div ± \pm ⊕ \oplus ⊗ \otimes ⊙ \odot ∧ \wedge ∨ \vee
     ∪ \cup ∩ \cap ⊎ \uplus ∈ \in ∉ \notin ⊂ \subset ⊆ \subseteq ⊢ \vdash ⊨ \models ∥ \parallel
-    ▷ \triangleright ◁ \triangleleft ⋆ \star ⋄ \diamond";
+    ▷ \triangleright ◁ \triangleleft ⋆ \star ⋄ \diamond ⊔ \sqcup ⊓ \sqcap ⊸ \multimap ∷ \mathbin{::}
+    ⊑ \sqsubseteq ⊒ \sqsupseteq ⊃ \supset ⊇ \supseteq ∖ \setminus ‖ \parallel ∣ \mid ≺ \prec ≻ \succ
+    ≼ \preceq ≽ \succeq ≅ \cong ≃ \simeq ≜ \triangleq ≐ \doteq ≔ \mathrel{:=} ⊣ \dashv ⊩ \Vdash ⊖ \ominus
+    ⊘ \oslash ⊛ \circledast ⊞ \boxplus ⊠ \boxtimes ⊲ \vartriangleleft ⊳ \vartriangleright ∗ \ast ∙ \bullet
+    ↪ \hookrightarrow ↠ \twoheadrightarrow ⇀ \rightharpoonup ⇝ \rightsquigarrow ⟹ \Longrightarrow
+    ⟼ \longmapsto ⟵ \longleftarrow ↣ \rightarrowtail ≪ \ll ≫ \gg ⋈ \bowtie ∋ \ni ∓ \mp ⊻ \veebar";
 
 const ORDINARY: &str = r#"
     □ \rhojhole • {\bullet} ∅ \emptyset … {\ldots} ⟨ \langle ⟩ \rangle ⌜ \ulcorner ⌝ \urcorner
@@ -16,9 +21,11 @@ const ORDINARY: &str = r#"
     \ \backslash ^ \hat{\mkern9mu} ~ {\sim} " \mbox{\ttfamily\char34} ` \mbox{`} ' {}' ′ {}'
     ’ \mbox{'} ‘ \mbox{`} “ \mbox{``} ” \mbox{''} – \mbox{--} — \mbox{---} ° {}^\circ
     § \mathsection † {\dagger} ¬ \neg ⊥ \bot ⊤ \top ∀ \forall ∃ \exists ∞ \infty ♯ \sharp
-    ■ \blacksquare ℓ \ell ℕ \mathbb{N} ℤ \mathbb{Z}
+    ■ \blacksquare ∂ \partial ∇ \nabla ♭ \flat ♮ \natural ◇ \Diamond ○ \bigcirc ★ \bigstar ✓ \checkmark
+    ⋮ \vdots ⋯ {\cdots} 𝔹 \mathbb{B} ℝ \mathbb{R} ℚ \mathbb{Q} ℘ \wp
+    ℓ \ell ℕ \mathbb{N} ℤ \mathbb{Z}
     α \alpha β \beta γ \gamma δ \delta ε \varepsilon ϵ \epsilon ζ \zeta η \eta θ \theta
-    ϑ \vartheta ι \iota κ \kappa λ \lambda μ \mu µ \mu ν \nu ξ \xi ο o π \pi ϖ \varpi ρ \rho
+    ϑ \vartheta ι \iota κ \kappa λ \lambda μ \mu µ \mu ν \nu ξ \xi π \pi ϖ \varpi ρ \rho
     ϱ \varrho σ \sigma ς \varsigma τ \tau υ \upsilon φ \varphi ϕ \phi χ \chi ψ \psi ω \omega
     Γ \Gamma Δ \Delta Θ \Theta Λ \Lambda Ξ \Xi Π \Pi Σ \Sigma Υ \Upsilon Φ \Phi Ψ \Psi Ω \Omega"#;
 

@@ -2,7 +2,7 @@
 
 use super::{Wrapping, characters::prose, math, name, row, words};
 use crate::rules::{Condition, Definition, FileKind, Relation, Rule};
-use crate::syntax::{Diagnostic, Kind, Name, Pattern, Place, Result, Sort, Variable};
+use crate::syntax::{Diagnostic, Form, Kind, Name, Part, Pattern, Place, Result, Sort, Variable};
 
 /// How much of an extension is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,13 +11,51 @@ pub enum Extent {
     Changes,
 }
 
-pub fn figure(definition: &Definition, extent: Extent, wrapping: Wrapping) -> Result<String> {
+/// The parts of a figure, as `only` names them.
+const SECTIONS: [&str; 8] =
+    ["syntax", "sugar", "functions", "equations", "rules", "transitions", "judgments", "start"];
+
+/// The file with the notations of mathematics for what it computes: `⌈n + 1⌉` and `σ(l)`.
+fn typeset(definition: &Definition) -> Definition {
+    let mut definition = definition.clone();
+    for (form, brackets) in [(Form::ARITHMETIC, ["⌈", "⌉"]), (Form::LOOK_UP, ["(", ")"])] {
+        let Some(mut notation) = definition.notations.get(form).cloned() else { continue };
+        let texts = notation.items.iter_mut().filter_map(|item| {
+            if let Part::Token(_, text) = &mut item.part { Some(text) } else { None }
+        });
+        texts.zip(brackets).for_each(|(text, bracket)| *text = bracket.to_owned());
+        definition.notations.insert(notation);
+    }
+    definition
+}
+
+/// If `only` names any sections or rules, the figure has just those.
+pub fn figure(
+    definition: &Definition,
+    extent: Extent,
+    only: &[String],
+    wrapping: Wrapping,
+) -> Result<String> {
+    let definition = &typeset(definition);
+    let names = || {
+        SECTIONS.into_iter().chain(
+            definition.clauses().map(|rule| rule.name.as_str()).filter(|name| !name.is_empty()),
+        )
+    };
+    if let Some(name) = only.iter().find(|name| names().all(|known| known != *name)) {
+        let error = Diagnostic::new(format!("{} has no section or rule `{name}`", definition.name));
+        return Err(error.suggest(
+            name,
+            names(),
+            &format!("name a rule, or any of {}", SECTIONS.join(", ")),
+        ));
+    }
     let base = definition.base.as_deref().filter(|_| extent == Extent::Changes);
     if extent == Extent::Changes && base.is_none() {
         let error = format!("{} extends no other file, so it has no changes", definition.name);
         return Err(Diagnostic::new(error).hint("leave out --changes"));
     }
-    let figure = Figure { definition, base };
+    let figure = Figure { definition, base, only };
     let kind = definition.kind;
     let mut notes = [std::slice::from_ref(&definition.about), &definition.cite].concat();
     notes.extend(
@@ -25,13 +63,16 @@ pub fn figure(definition: &Definition, extent: Extent, wrapping: Wrapping) -> Re
     );
     notes.extend(base.map(|base| format!("What it changes in {}", base.name)));
     let sections = [
-        ("Syntax", figure.syntax()),
-        ("Abbreviations", figure.sugar()),
-        (if kind == FileKind::Translation { "" } else { "Functions" }, figure.functions()),
-        ("Equations", figure.rules(&definition.equations, "=")),
+        ("Syntax", figure.section("syntax", Figure::syntax)),
+        ("Abbreviations", figure.section("sugar", Figure::sugar)),
+        (
+            if kind == FileKind::Translation { "" } else { "Functions" },
+            figure.section("functions", Figure::functions),
+        ),
+        ("Equations", figure.rules(&definition.equations, &["equations"], "=")),
         (
             if kind == FileKind::Machine { "Transitions" } else { "Contraction rules" },
-            figure.rules(&definition.rules, kind.arrow()),
+            figure.rules(&definition.rules, &["rules", "transitions"], kind.arrow()),
         ),
     ];
     let mut text = wrapping.opening(&definition.name, &notes);
@@ -43,12 +84,29 @@ pub fn figure(definition: &Definition, extent: Extent, wrapping: Wrapping) -> Re
         };
         text += &format!("\\rhojtable{{\n{rows}}}\n");
     }
-    let inferences = definition.inferences().filter(|(_, rule)| figure.is_shown(&rule.place));
-    let inferences: String = inferences.map(|(own, rule)| super::inference::rule(definition, rule, &definition.show_judgment(own, &rule.left, &rule.right))).collect();
+    let inferences = definition
+        .inferences()
+        .filter(|(_, rule)| figure.is_shown(&rule.place) && figure.has(&["judgments", &rule.name]));
+    let inferences: String = inferences
+        .map(|(own, rule)| {
+            super::inference::rule(
+                definition,
+                rule,
+                &definition.show_judgment(own, &rule.left, &rule.right),
+            )
+        })
+        .collect();
     if !inferences.is_empty() {
-        text += &format!("\n\\rhojtitle{{Inference rules}}\n{{\\lineskip=2ex \\lineskiplimit=2ex \\noindent\n{inferences}\\par}}\n");
+        text += &format!(
+            "\n\\rhojtitle{{Inference rules}}\n{{\\lineskip=2ex \\lineskiplimit=2ex \\noindent\n{inferences}\\par}}\n"
+        );
     }
-    for sentence in figure.starts().chain(figure.removed()) {
+    let legend = text
+        .contains("\\lceil")
+        .then(|| "$\\lceil e\\rceil$ is the integer that $e$ computes".to_owned());
+    for sentence in
+        figure.starts().chain(figure.removed()).filter(|_| figure.has(&["start"])).chain(legend)
+    {
         text += &format!("\n\\medskip\\noindent {sentence}.\\par\n");
     }
     Ok(text + wrapping.closing())
@@ -65,9 +123,19 @@ struct Figure<'a> {
     definition: &'a Definition,
     /// What this has already is left out.
     base: Option<&'a Definition>,
+    only: &'a [String],
 }
 
 impl Figure<'_> {
+    /// Whether it shows what has one of these names.
+    fn has(&self, names: &[&str]) -> bool {
+        self.only.is_empty() || self.only.iter().any(|name| names.contains(&name.as_str()))
+    }
+
+    fn section(&self, name: &str, rows: fn(&Self) -> String) -> String {
+        if self.has(&[name]) { rows(self) } else { String::new() }
+    }
+
     fn formula(&self, text: &str) -> String {
         math::formula(text, &self.definition.notations)
     }
@@ -122,11 +190,16 @@ impl Figure<'_> {
         let body = match grammar.kind(sort) {
             _ if letters.is_empty() => return None,
             _ if kinds.contains(&sort) && self.definition.is_general() && !nestings.is_empty() => {
-                let own = nestings.iter().filter(|it| it.kind == sort).map(|it| self.pattern(&it.pattern));
+                let own = nestings
+                    .iter()
+                    .filter(|it| it.kind == sort)
+                    .map(|it| self.pattern(&it.pattern));
                 format!("::= {}", own.collect::<Vec<_>>().join("\n\\allowbreak\\mid "))
             }
             _ if *indices == Some(sort) && !is_inherited => member("de Bruijn indices"),
-            _ if let Some(members) = grammar.members(sort) => member("finite sets of ") + &self.pattern(&grammar.variable(members)),
+            _ if let Some(members) = grammar.members(sort) => {
+                member("finite sets of ") + &self.pattern(&grammar.variable(members))
+            }
             Kind::Productions(all) => {
                 let inherited = base.map_or(&[][..], |base| base.grammar.productions(sort));
                 let all = self.alternatives(all, inherited, Some(sort));
@@ -175,7 +248,9 @@ impl Figure<'_> {
             let remark = delimiter.map(|frame| {
                 aside(&format!("({}{})", words("delimited by "), self.pattern(&frame.closure)))
             });
-            self.pattern(production) + &remark.unwrap_or_default()
+            // A bar of the language is not one of the grammar.
+            self.pattern(production).replace("\\mid", "\\mathrel{\\mbox{`$|$'}}")
+                + &remark.unwrap_or_default()
         };
         let ellipsis = added.map(|_| "\\ldots".to_owned());
         let shown: Vec<String> =
@@ -206,8 +281,14 @@ impl Figure<'_> {
                 continue;
             }
             rows += GAP;
-            for case in &cases {
-                rows += &self.rule(&Rule { left: vec![call(&case.left)], ..(*case).clone() }, "=");
+            let types = crate::rules::Types::new(&self.definition.grammar);
+            for (at, case) in cases.iter().enumerate() {
+                let is_fallback =
+                    cases[..at].iter().any(|earlier| !types.are_exclusive(earlier, case));
+                rows += &self.rule(
+                    &Rule { left: vec![call(&case.left)], is_fallback, ..(*case).clone() },
+                    "=",
+                );
             }
             if cases.len() < function.cases.len() {
                 let rest = format!("= {}", words("as before, in all other cases"));
@@ -218,7 +299,7 @@ impl Figure<'_> {
     }
 
     /// A blank line in the file is a gap in the figure.
-    fn rules(&self, rules: &[Rule], arrow: &str) -> String {
+    fn rules(&self, rules: &[Rule], section: &[&str], arrow: &str) -> String {
         let write = |rule: &Rule| {
             let before = rule.place.source.text().get(..rule.place.span.start as usize);
             let is_apart = before.is_some_and(|text| text.trim_end_matches(' ').ends_with("\n\n"));
@@ -226,7 +307,13 @@ impl Figure<'_> {
             let rule = if is_contraction { &self.in_full(rule) } else { rule };
             format!("{}{}", if is_apart { GAP } else { "" }, self.rule(rule, arrow))
         };
-        rules.iter().filter(|rule| self.is_shown(&rule.place)).map(write).collect()
+        rules
+            .iter()
+            .filter(|rule| {
+                self.is_shown(&rule.place) && (self.has(section) || self.has(&[&rule.name]))
+            })
+            .map(write)
+            .collect()
     }
 
     /// A rule with every context. Those that it does not mention get letters that it does not use.

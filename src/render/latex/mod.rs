@@ -40,9 +40,19 @@ impl Wrapping {
     fn closing(self) -> &'static str {
         match self {
             Self::Document => "\\endgroup\n\\end{document}\n",
-            Self::Fragment => "\\endgroup\n",
+            Self::Fragment => "\\endgroup\\rhojend\n",
         }
     }
+}
+
+/// One term, such as the output of a translation.
+pub fn term(
+    title: &str,
+    tree: &crate::syntax::Tree,
+    notations: &crate::syntax::Notations,
+    wrapping: Wrapping,
+) -> String {
+    wrapping.opening(title, &[]) + &row("", "", &math::tree(tree, notations)) + wrapping.closing()
 }
 
 /// TeX cannot measure a box of more than 16,383 points. This much source stays below that.

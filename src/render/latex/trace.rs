@@ -81,6 +81,10 @@ impl TraceFormat for Latex<'_> {
         [std::mem::take(&mut self.opening), row(&label, arrow, &main), state, definitions].concat()
     }
 
+    fn gap(&mut self) -> String {
+        std::mem::take(&mut self.opening) + &row("", "", "\\vdots")
+    }
+
     fn end(&mut self, evaluation: Option<&Evaluation>) -> String {
         let last = match evaluation {
             Some(Evaluation { outcome: Outcome::Value(value), .. }) => {

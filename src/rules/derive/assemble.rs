@@ -35,7 +35,11 @@ impl Draft<'_> {
             unloads: Vec::new(),
             threaded: calculus.final_state(),
             functions: std::mem::take(&mut self.functions),
-            judgments: if calculus.runs_judgments() { calculus.judgments.clone() } else { Vec::new() },
+            judgments: if calculus.runs_judgments() {
+                calculus.judgments.clone()
+            } else {
+                Vec::new()
+            },
             properties: Vec::new(),
             equations: Vec::new(),
             rules: Vec::new(),

@@ -160,8 +160,10 @@ impl Writer<'_> {
     fn uses(&self) -> impl Iterator<Item = &Pattern> {
         let Definition { functions, starts, rules, configurations, sugar, .. } = self.machine;
         let all = functions.iter().flat_map(|function| &function.cases).chain(starts).chain(rules);
-        let judgments = self.machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none());
-        all.chain(self.machine.inferences().map(|(_, rule)| rule)).flat_map(Rule::patterns)
+        let judgments =
+            self.machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none());
+        all.chain(self.machine.inferences().map(|(_, rule)| rule))
+            .flat_map(Rule::patterns)
             .chain(judgments.flat_map(|judgment| &judgment.slots).map(|(slot, _)| slot))
             .chain(functions.iter().flat_map(|function| &function.parameters))
             .chain(configurations)
@@ -333,15 +335,28 @@ impl Writer<'_> {
 
     fn judgments(&mut self) {
         let machine = self.machine;
-        let tables = machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none()).map(|judgment| {
-            let form = judgment.write(judgment.slots.iter().map(|(slot, _)| machine.show(slot)).collect());
-            let outputs = list(judgment.side(true).map(|slot| machine.show(slot)));
-            let rules = judgment.rules.iter().flat_map(|rule| {
-                let premises = rule.conditions.iter().map(|premise| machine.show_condition(premise));
-                premises.chain([format!("--- ({})", rule.name), machine.show_judgment(judgment, &rule.left, &rule.right)])
-            });
-            self.table([format!("{form} {{out {outputs}}}")].into_iter().chain(rules).map(|line| vec![line]), 1)
-        });
+        let tables = machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none()).map(
+            |judgment| {
+                let form = judgment
+                    .write(judgment.slots.iter().map(|(slot, _)| machine.show(slot)).collect());
+                let outputs = list(judgment.side(true).map(|slot| machine.show(slot)));
+                let rules = judgment.rules.iter().flat_map(|rule| {
+                    let premises =
+                        rule.conditions.iter().map(|premise| machine.show_condition(premise));
+                    premises.chain([
+                        format!("--- ({})", rule.name),
+                        machine.show_judgment(judgment, &rule.left, &rule.right),
+                    ])
+                });
+                self.table(
+                    [format!("{form} {{out {outputs}}}")]
+                        .into_iter()
+                        .chain(rules)
+                        .map(|line| vec![line]),
+                    1,
+                )
+            },
+        );
         self.paragraphs("judgments", &tables.collect::<Vec<_>>());
     }
 

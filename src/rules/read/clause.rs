@@ -33,8 +33,8 @@ impl<'a> Reader<'a> {
         if let Some(other) = attributes.iter().find(|attribute| attribute.text() != "otherwise") {
             return Err(other.error("only a production has this attribute"));
         }
-                let (label, body) = body.labelled();
-let start = body
+        let (label, body) = body.labelled();
+        let start = body
             .find("where")
             .next()
             .or_else(|| body.find("if").next().filter(|_| !self.knows(Name::new("if"))));
@@ -83,7 +83,8 @@ let start = body
             missing,
         )?;
         rule.is_fallback = !attributes.is_empty();
-                for (words, is_repeated) in conditions.into_iter().flat_map(|all| self.between_commas(all)) {
+        for (words, is_repeated) in conditions.into_iter().flat_map(|all| self.between_commas(all))
+        {
             let (bound, one) = (rule.bound(), self.premise(words, &rule.bound())?);
             let is_unbound = |input: &Variable| one.judgment().is_some() && !bound.contains(input);
             if let Some(input) = one.left.variables().find(is_unbound) {
@@ -91,7 +92,7 @@ let start = body
             }
             rule.conditions.push(if is_repeated { self.repeated(one, words)? } else { one });
         }
-let rule = self.hygienic(rule);
+        let rule = self.hygienic(rule);
         self.check_variables(&rule, right)?;
         self.check_repetitions(&rule).map(|()| rule)
     }

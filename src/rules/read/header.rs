@@ -29,7 +29,8 @@ impl Header {
     pub fn read(source: &Source) -> Result<Self> {
         let mut lines = lines(source);
         let empty = || Diagnostic::new(format!("{} holds no rule file", source.name())).hint(SHAPE);
-        let (margin, span) = lines.find(|(_, span)| bar(source, *span).is_none()).ok_or_else(empty)?;
+        let (margin, span) =
+            lines.find(|(_, span)| bar(source, *span).is_none()).ok_or_else(empty)?;
         let (words, parents) = without_further_parents(source, words(source, span));
         let text = |at: usize| words.get(at).map_or("", |word| source.slice(*word));
         let kind = FileKind::ALL

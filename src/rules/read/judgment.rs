@@ -10,25 +10,49 @@ use crate::syntax::{Diagnostic, Form, Item, Name, Part, Pattern, Result, Variabl
 
 /// The form in `Γ ⊢ t : τ {out τ}`, and the names after `out`.
 pub(super) fn declaration(entry: Words) -> Option<(Words, Words)> {
-    let last = entry.groups().last().filter(|last| entry.has(last.start, "{") && entry.has(last.start + 1, "out"))?;
+    let last = entry
+        .groups()
+        .last()
+        .filter(|last| entry.has(last.start, "{") && entry.has(last.start + 1, "out"))?;
     Some((entry.part(..last.start), entry.part(last.start + 2..last.end - 1)))
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn declare_judgments(&mut self) -> Result<()> {
         for (form, outputs) in self.entries("judgments").into_iter().filter_map(declaration) {
-            let mut judgment = Judgment { items: vec![], slots: vec![], rules: vec![], about_runs: None, place: form.place() };
+            let mut judgment = Judgment {
+                items: vec![],
+                slots: vec![],
+                rules: vec![],
+                about_runs: None,
+                place: form.place(),
+            };
             let outputs = if outputs.tokens.is_empty() { Vec::new() } else { self.names(outputs)? };
             let is_out = |word| outputs.iter().any(|(name, _)| self.word(*name) == self.word(word));
             for (at, token) in form.tokens.iter().enumerate() {
-                let (here, spaced) = (form.part(at..=at), at > 0 && !token.touches(&form.tokens[at - 1]));
-                let name = token.name().ok_or_else(|| here.error("a number cannot be part of a judgment's form"))?;
-                let slot = token.word().filter(|_| !here.text().starts_with('"')).and_then(|word| self.word(word));
-                judgment.items.push(Item { part: slot.as_ref().map_or(Part::Token(name, name.to_string()), |_| Part::Slot(name.to_string())), spaced });
+                let (here, spaced) =
+                    (form.part(at..=at), at > 0 && !token.touches(&form.tokens[at - 1]));
+                let name = token
+                    .name()
+                    .ok_or_else(|| here.error("a number cannot be part of a judgment's form"))?;
+                let slot = token
+                    .word()
+                    .filter(|_| !here.text().starts_with('"'))
+                    .and_then(|word| self.word(word));
+                judgment.items.push(Item {
+                    part: slot.as_ref().map_or(Part::Token(name, name.to_string()), |_| {
+                        Part::Slot(name.to_string())
+                    }),
+                    spaced,
+                });
                 judgment.slots.extend(slot.map(|slot| (slot, is_out(name))));
             }
-            if judgment.side(true).count() != outputs.len() || judgment.items.iter().all(Item::is_slot) {
-                let error = form.error("a judgment needs a word or symbol, and one slot for each name after `out`");
+            if judgment.side(true).count() != outputs.len()
+                || judgment.items.iter().all(Item::is_slot)
+            {
+                let error = form.error(
+                    "a judgment needs a word or symbol, and one slot for each name after `out`",
+                );
                 return Err(error.hint("write it like `Γ ⊢ t : τ {out τ}`, or `τ0 <: τ1 {out}`"));
             }
             self.add_judgment(judgment)?;
@@ -40,8 +64,14 @@ impl<'a> Reader<'a> {
     fn add_judgment(&mut self, judgment: Judgment) -> Result<()> {
         let is_same = |old: &&mut Judgment| match judgment.about_runs {
             Some(_) => old.about_runs == judgment.about_runs,
-            None => old.items.iter().map(Item::token).eq(judgment.items.iter().map(Item::token))
-                && old.slots.iter().zip(&judgment.slots).all(|(old, new)| old.0.is_like(&new.0) && old.1 == new.1),
+            None => {
+                old.items.iter().map(Item::token).eq(judgment.items.iter().map(Item::token))
+                    && old
+                        .slots
+                        .iter()
+                        .zip(&judgment.slots)
+                        .all(|(old, new)| old.0.is_like(&new.0) && old.1 == new.1)
+            }
         };
         let all = &mut self.definition.judgments;
         if let Some(old) = all.iter_mut().find(is_same) {
@@ -49,7 +79,9 @@ impl<'a> Reader<'a> {
         } else if all.len() < limits::SORTS {
             all.push(judgment);
         } else {
-            return Err(judgment.place.error(format!("this passes the limit of {} judgments", limits::SORTS)));
+            return Err(judgment
+                .place
+                .error(format!("this passes the limit of {} judgments", limits::SORTS)));
         }
         Ok(())
     }
@@ -68,24 +100,45 @@ impl<'a> Reader<'a> {
         ];
         for (about, form, inputs) in forms {
             let item = |(at, text): (usize, &str)| Item {
-                part: if text == "_" { Part::Slot(String::new()) } else { Part::Token(Name::new(text), text.to_owned()) },
+                part: if text == "_" {
+                    Part::Slot(String::new())
+                } else {
+                    Part::Token(Name::new(text), text.to_owned())
+                },
                 spaced: at > 0 && ![",", "*"].contains(&text),
             };
             let items: Vec<Item> = form.split(' ').enumerate().map(item).collect();
-            let slots = (0..form.matches('_').count()).map(|at| (any.clone(), at >= inputs)).collect();
-            self.add_judgment(Judgment { items, slots, rules: Vec::new(), about_runs: Some(about), place: self.definition.place.clone() })?;
+            let slots =
+                (0..form.matches('_').count()).map(|at| (any.clone(), at >= inputs)).collect();
+            self.add_judgment(Judgment {
+                items,
+                slots,
+                rules: Vec::new(),
+                about_runs: Some(about),
+                place: self.definition.place.clone(),
+            })?;
         }
         Ok(())
     }
 
     /// The use of a judgment that `words` are, if they have the words and symbols of one.
-    pub(super) fn judgment(&self, words: Words<'a>, in_property: bool) -> Option<Result<Condition>> {
-        let all = (0..=u8::MAX).zip(&self.definition.judgments).filter(|(_, own)| in_property || own.about_runs.is_none());
+    pub(super) fn judgment(
+        &self,
+        words: Words<'a>,
+        in_property: bool,
+    ) -> Option<Result<Condition>> {
+        let all = (0..=u8::MAX)
+            .zip(&self.definition.judgments)
+            .filter(|(_, own)| in_property || own.about_runs.is_none());
         let types = crate::rules::Types::new(&self.definition.grammar);
         let (mut error, mut ill_sorted) = (None::<Diagnostic>, None);
         for (at, judgment) in all {
             for stretches in stretches(&judgment.items, words) {
-                let parts = match stretches.into_iter().map(|part| self.expression(part)).collect::<Result<Vec<_>>>() {
+                let parts = match stretches
+                    .into_iter()
+                    .map(|part| self.expression(part))
+                    .collect::<Result<Vec<_>>>()
+                {
                     Ok(parts) => parts,
                     Err(new) => {
                         error = error.or(Some(new));
@@ -93,9 +146,23 @@ impl<'a> Reader<'a> {
                     }
                 };
                 let pairs = || parts.iter().zip(&judgment.slots);
-                let side = |is_out| Pattern::Node(Form::PARTS, pairs().filter(|(_, slot)| slot.1 == is_out).map(|(part, _)| part.clone()).collect());
-                let condition = Condition { left: side(false), relation: Relation::Holds(at), right: side(true) };
-                if judgment.about_runs.is_some() || pairs().all(|(part, (slot, _))| types.meets(part, slot)) {
+                let side = |is_out| {
+                    Pattern::Node(
+                        Form::PARTS,
+                        pairs()
+                            .filter(|(_, slot)| slot.1 == is_out)
+                            .map(|(part, _)| part.clone())
+                            .collect(),
+                    )
+                };
+                let condition = Condition {
+                    left: side(false),
+                    relation: Relation::Holds(at),
+                    right: side(true),
+                };
+                if judgment.about_runs.is_some()
+                    || pairs().all(|(part, (slot, _))| types.meets(part, slot))
+                {
                     return Some(Ok(condition));
                 }
                 ill_sorted = ill_sorted.or(Some(condition));
@@ -107,10 +174,16 @@ impl<'a> Reader<'a> {
     /// A judgment, perhaps after `not`, or any other condition.
     pub(super) fn premise(&self, words: Words<'a>, bound: &[Variable]) -> Result<Condition> {
         let in_property = self.definition.judgments.iter().any(|own| own.about_runs.is_some())
-            && self.entries("properties").iter().any(|entry| entry.tokens.as_ptr_range().contains(&words.tokens.as_ptr()));
-        let negated = words.has(0, "not").then(|| self.judgment(words.part(1..), in_property)).flatten();
+            && self
+                .entries("properties")
+                .iter()
+                .any(|entry| entry.tokens.as_ptr_range().contains(&words.tokens.as_ptr()));
+        let negated =
+            words.has(0, "not").then(|| self.judgment(words.part(1..), in_property)).flatten();
         let judged = match negated {
-            Some(Ok(condition @ Condition { relation: Relation::Holds(at), .. })) => Some(Ok(Condition { relation: Relation::Fails(at), ..condition })),
+            Some(Ok(condition @ Condition { relation: Relation::Holds(at), .. })) => {
+                Some(Ok(Condition { relation: Relation::Fails(at), ..condition }))
+            }
             _ => self.judgment(words, in_property),
         };
         match judged {
@@ -129,9 +202,12 @@ impl<'a> Reader<'a> {
         let mut all: Vec<(Words, bool)> = Vec::new();
         loop {
             let ends: Vec<usize> = words.find(",").chain([words.tokens.len()]).collect();
-            let is_one = |end: &usize| [0, 1].into_iter().any(|from| {
-                (from == 0 || words.has(0, "not")) && matches!(self.judgment(words.part(from..*end), true), Some(Ok(_)))
-            });
+            let is_one = |end: &usize| {
+                [0, 1].into_iter().any(|from| {
+                    (from == 0 || words.has(0, "not"))
+                        && matches!(self.judgment(words.part(from..*end), true), Some(Ok(_)))
+                })
+            };
             let end = ends.iter().copied().take(6).filter(is_one).last().unwrap_or(ends[0]);
             match all.last_mut() {
                 Some((_, is_repeated)) if words.part(..end).is_ellipsis() => *is_repeated = true,
@@ -151,10 +227,18 @@ fn stretches<'a>(items: &[Item], words: Words<'a>) -> Vec<Vec<Words<'a>>> {
     const WAYS: usize = 50;
     match items.split_first().map(|(first, rest)| (first.token(), rest)) {
         None => Vec::from_iter(words.tokens.is_empty().then(Vec::new)),
-        Some((Some(token), rest)) if words.tokens.first().and_then(|it| it.name()) == Some(token) => stretches(rest, words.part(1..)),
+        Some((Some(token), rest))
+            if words.tokens.first().and_then(|it| it.name()) == Some(token) =>
+        {
+            stretches(rest, words.part(1..))
+        }
         Some((Some(_), _)) => Vec::new(),
         Some((None, rest)) => {
-            let with = |end: usize| stretches(rest, words.part(end..)).into_iter().map(move |later| [vec![words.part(..end)], later].concat());
+            let with = |end: usize| {
+                stretches(rest, words.part(end..))
+                    .into_iter()
+                    .map(move |later| [vec![words.part(..end)], later].concat())
+            };
             words.groups().map(|group| group.end).flat_map(with).take(WAYS).collect()
         }
     }

@@ -73,7 +73,8 @@ impl<'a> Reader<'a> {
         let follows =
             body.tokens.len() == 1 || before.is_some_and(|last| is_part(last) || closes(last));
         // In a type system, `int` alone is a type.
-        let is_type = body.tokens.len() == 1 && body.has(0, "int") && !self.entries("judgments").is_empty();
+        let is_type =
+            body.tokens.len() == 1 && body.has(0, "int") && !self.entries("judgments").is_empty();
         !leads && !is_type && (!follows || is_role(body.part(at..=at).text()))
     }
 }

@@ -32,7 +32,9 @@ pub fn lines(source: &Source) -> impl Iterator<Item = (usize, Span)> {
     source.text().split('\n').filter_map(move |line| {
         let (end, text) = (start + line.len(), line.trim_start());
         start = end + 1;
-        let is_blank = text.is_empty() || text.starts_with('#') || (text.starts_with("--") && !text.starts_with("---"));
+        let is_blank = text.is_empty()
+            || text.starts_with('#')
+            || (text.starts_with("--") && !text.starts_with("---"));
         (!is_blank)
             .then(|| (columns(&line[..line.len() - text.len()]), Span::new(end - text.len(), end)))
     })
@@ -55,8 +57,11 @@ pub fn sections(
     let mut sections: Vec<Section> = Vec::new();
     let (mut entry_column, mut open) = (0, Vec::new());
     for (mut column, span) in lines {
-        let is_inference = |section: &Section| section.title.is("judgments") || section.title.is("properties");
-        if let Some((rest, section)) = bar(source, span).zip(sections.last_mut().filter(|it| is_inference(it))) {
+        let is_inference =
+            |section: &Section| section.title.is("judgments") || section.title.is("properties");
+        if let Some((rest, section)) =
+            bar(source, span).zip(sections.last_mut().filter(|it| is_inference(it)))
+        {
             close(source, &open)?;
             let line = symbols::symbol("─", Span { end: rest.start, ..span });
             section.entries.push([vec![line], tokens(source, rest)?].concat());
@@ -75,11 +80,7 @@ pub fn sections(
         // Premises and conclusions may be centred.
         let is_indented = column > entry_column && (!is_inference(section) || !open.is_empty());
         match section.entries.last_mut() {
-            Some(entry)
-                if is_indented
-                    || connects(first)
-                    || entry.last().is_some_and(connects) =>
-            {
+            Some(entry) if is_indented || connects(first) || entry.last().is_some_and(connects) => {
                 entry.extend(&line)
             }
             Some(entry) if BRACKETS.iter().any(|(_, closer)| first.is(closer)) => {

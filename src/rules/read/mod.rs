@@ -64,7 +64,10 @@ const SECTIONS: [(&str, [bool; 3]); 19] = [
 
 /// Reads and validates a rule file.
 pub fn read(source: Source, loader: &dyn Loader) -> Result<Definition> {
-    elaborate(&Chain { loader, open: Vec::new() }.read(source, [None, None])?)
+    source.read_tidily(
+        |_| false,
+        |source| elaborate(&Chain { loader, open: Vec::new() }.read(source.clone(), [None, None])?),
+    )
 }
 
 /// The files that are being read, each because of the one before it.
@@ -148,7 +151,14 @@ impl Chain<'_> {
                 "a file extends one of its own kind, and a translation links calculi or machines",
             ));
         }
-        self.read(source, languages)
+        let depth = self.open.len();
+        source.read_tidily(
+            |_| false,
+            |source| {
+                self.open.truncate(depth);
+                self.read(source.clone(), languages.clone())
+            },
+        )
     }
 }
 

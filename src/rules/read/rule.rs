@@ -146,7 +146,13 @@ impl<'a> Reader<'a> {
             let definition = &mut self.definition;
             let inferences = definition.judgments.iter().flat_map(|judgment| &judgment.rules);
             let properties = definition.properties.iter().map(|property| &property.premises);
-            let names = definition.rules.iter().chain(&definition.equations).chain(inferences).chain(properties).map(|rule| &rule.name);
+            let names = definition
+                .rules
+                .iter()
+                .chain(&definition.equations)
+                .chain(inferences)
+                .chain(properties)
+                .map(|rule| &rule.name);
             if name.is_empty() || !names.clone().any(|known| known == name) {
                 let hint = "name an inherited rule, or a production as in `t ::= t t`";
                 return Err(item
@@ -154,7 +160,10 @@ impl<'a> Reader<'a> {
                     .suggest(name, names, hint));
             }
             definition.rules.retain(|rule| rule.name != name);
-            definition.judgments.iter_mut().for_each(|own| own.rules.retain(|rule| rule.name != name));
+            definition
+                .judgments
+                .iter_mut()
+                .for_each(|own| own.rules.retain(|rule| rule.name != name));
             definition.properties.retain(|property| property.premises.name != name);
             definition.equations.retain(|rule| rule.name != name);
         }

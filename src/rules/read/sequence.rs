@@ -49,8 +49,10 @@ impl Reader<'_> {
 
     /// A variable that was matched in a sequence is used in one, and each new sequence has one.
     pub(super) fn check_repetitions(&self, rule: &Rule) -> Result<()> {
-        let matched =
-            rule.conditions.iter().filter(|condition| matches!(condition.relation, Relation::Equal | Relation::Holds(_)));
+        let matched = rule
+            .conditions
+            .iter()
+            .filter(|condition| matches!(condition.relation, Relation::Equal | Relation::Holds(_)));
         let bound: Vec<_> =
             rule.left.iter().chain(matched.map(|it| &it.right)).flat_map(Pattern::depths).collect();
         let depth =

@@ -94,7 +94,13 @@ impl<'a> Compiler<'a> {
             })
             .collect();
         let (families, plans) = (self.families(), self.plans());
-        Code { definition: self.definition.clone(), functions, statics: self.statics, families, plans }
+        Code {
+            definition: self.definition.clone(),
+            functions,
+            statics: self.statics,
+            families,
+            plans,
+        }
     }
 
     /// Rules for registers that are known to match `declared`.
@@ -144,7 +150,10 @@ impl<'a> Compiler<'a> {
             self.lower(scope, &mut case.guards);
             case.blame.resize(case.guards.len(), Some(at));
         }
-        case.searches = case.guards.iter().any(|guard| matches!(guard, Guard::Search { .. } | Guard::Judge(..)));
+        case.searches = case
+            .guards
+            .iter()
+            .any(|guard| matches!(guard, Guard::Search { .. } | Guard::Judge(..)));
         case
     }
 

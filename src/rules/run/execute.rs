@@ -52,7 +52,7 @@ impl<'a> Executor<'a> {
             is_partial: false,
             recent_frames: Default::default(),
             known_frames: Default::default(),
- nesting: 0,
+            nesting: 0,
         }
     }
 

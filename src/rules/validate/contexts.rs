@@ -21,7 +21,10 @@ pub fn check(definition: &Definition) -> Result<()> {
         }
     }
     let is_context = |part: &Pattern| matches!(part, Pattern::Call(Form::PLUG | Form::NEST, ..));
-    if let Some((_, rule)) = definition.inferences().find(|(_, rule)| rule.left.iter().flat_map(Pattern::subpatterns).any(is_context)) {
+    if let Some((_, rule)) = definition
+        .inferences()
+        .find(|(_, rule)| rule.left.iter().flat_map(Pattern::subpatterns).any(is_context))
+    {
         let error = rule.place.error("the conclusion of an inference rule cannot match a context");
         return Err(error.hint("match it in a premise, as in `t = E[t0]`"));
     }
@@ -49,14 +52,27 @@ pub fn check(definition: &Definition) -> Result<()> {
 
 /// In the first kind of context, a step is possible at the top and after every frame.
 fn is_closed_outwards(definition: &Definition) -> Result<()> {
-    let (types, Some(&kind)) = (crate::rules::Types::new(&definition.grammar), definition.kinds.first()) else { return Ok(()) };
-    let frames = definition.frames.iter().filter(|frame| frame.layer == kind).map(|frame| (frame.shape.clone(), &frame.place));
+    let (types, Some(&kind)) =
+        (crate::rules::Types::new(&definition.grammar), definition.kinds.first())
+    else {
+        return Ok(());
+    };
+    let frames = definition
+        .frames
+        .iter()
+        .filter(|frame| frame.layer == kind)
+        .map(|frame| (frame.shape.clone(), &frame.place));
     let mut parts = frames.chain([(definition.initial(kind), &definition.place)]);
     parts.find(|(part, _)| !types.fits_sort(part, kind)).map_or(Ok(()), |(_, place)| {
         Err(place
-            .error(format!("an outer part of some `{0}` is no `{0}`", definition.grammar.name(kind)))
+            .error(format!(
+                "an outer part of some `{0}` is no `{0}`",
+                definition.grammar.name(kind)
+            ))
             .note("in the first kind of context, a step must be possible after every frame")
-            .hint("start with `□ |`, and write frames that belong together as one, like `(λx. E) t`"))
+            .hint(
+                "start with `□ |`, and write frames that belong together as one, like `(λx. E) t`",
+            ))
     })
 }
 

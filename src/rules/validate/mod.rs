@@ -35,8 +35,12 @@ fn check(definition: &Definition) -> Result<()> {
     validator.is_complete()?;
     validator.functions()?;
     Diagnostic::gather(definition.clauses().map(|rule| validator.calls(rule)))?;
-    Diagnostic::gather(definition.inferences().map(|(own, rule)| validator.fills(own, &rule.left, &rule.right, rule)))?;
- contexts::check(definition)?;
+    Diagnostic::gather(
+        definition
+            .inferences()
+            .map(|(own, rule)| validator.fills(own, &rule.left, &rule.right, rule)),
+    )?;
+    contexts::check(definition)?;
     match (definition.kind, &definition.route) {
         (FileKind::Calculus, _) => validator.calculus()?,
         (_, None) => validator.machine()?,
@@ -249,7 +253,12 @@ impl Validator<'_> {
                 |side: &Pattern| grammar.heads(side).iter().all(|form| *form == Form::INTEGER);
             let text = || self.definition.show_condition(condition);
             if let Some((at, _)) = condition.judgment() {
-                self.fills(&self.definition.judgments[at], condition.left.children(), condition.right.children(), rule)?;
+                self.fills(
+                    &self.definition.judgments[at],
+                    condition.left.children(),
+                    condition.right.children(),
+                    rule,
+                )?;
             }
             match condition.relation {
                 Relation::Less | Relation::AtMost
@@ -270,7 +279,13 @@ impl Validator<'_> {
     }
 
     /// Each part of a premise or a conclusion can stand in its slot.
-    fn fills(&self, judgment: &Judgment, inputs: &[Pattern], outputs: &[Pattern], rule: &Rule) -> Result<()> {
+    fn fills(
+        &self,
+        judgment: &Judgment,
+        inputs: &[Pattern],
+        outputs: &[Pattern],
+        rule: &Rule,
+    ) -> Result<()> {
         let slots = judgment.side(false).chain(judgment.side(true)).cloned().collect::<Vec<_>>();
         let parts = Rule { left: [inputs, outputs].concat(), ..rule.clone() };
         if judgment.about_runs.is_some() { Ok(()) } else { self.can_match(&parts, &slots) }

@@ -272,7 +272,9 @@ impl Assembler<'_> {
                 let right = self.expression(right, scope, otherwise)?;
                 self.emit(Instruction::Compare { left, relation: *relation, right, otherwise });
             }
-            Guard::Each(_) | Guard::Search { .. } | Guard::Not(_) | Guard::Judge(..) => return None,
+            Guard::Each(_) | Guard::Search { .. } | Guard::Not(_) | Guard::Judge(..) => {
+                return None;
+            }
             Guard::Fresh(_) => {
                 self.emit(Instruction::Leave);
                 scope.roots.push(0);

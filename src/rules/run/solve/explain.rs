@@ -46,7 +46,13 @@ impl Log {
     }
 
     pub fn applies(&mut self, goal: &Goal, (judgment, rule): (usize, usize), parts: &[Tree]) {
-        self.entries.push(Entry { judgment, rule, depth: goal.depth, parts: parts.to_vec(), parent: goal.origin.0 });
+        self.entries.push(Entry {
+            judgment,
+            rule,
+            depth: goal.depth,
+            parts: parts.to_vec(),
+            parent: goal.origin.0,
+        });
     }
 
     /// Every rule has been tried on a premise.
@@ -58,12 +64,17 @@ impl Log {
 
     pub fn fails(&mut self, goal: &Goal, store: &Store) {
         let Task::Step(_, environment) = &goal.task else { return };
-        if self.begun.is_none() || self.failure.as_ref().is_some_and(|old| old.way.len() >= goal.depth) {
+        if self.begun.is_none()
+            || self.failure.as_ref().is_some_and(|old| old.way.len() >= goal.depth)
+        {
             return;
         }
         let resolved = |trees: &[Tree]| trees.iter().map(|tree| store.resolved(tree)).collect();
-        let way = std::iter::successors(self.entries.get(goal.origin.0), |entry| self.entries.get(entry.parent));
-        let mut way: Vec<Entry> = way.map(|entry| Entry { parts: resolved(&entry.parts), ..*entry }).collect();
+        let way = std::iter::successors(self.entries.get(goal.origin.0), |entry| {
+            self.entries.get(entry.parent)
+        });
+        let mut way: Vec<Entry> =
+            way.map(|entry| Entry { parts: resolved(&entry.parts), ..*entry }).collect();
         way.reverse();
         self.failure = Some(Failure { way, premise: goal.origin.1, values: resolved(environment) });
     }
@@ -72,7 +83,11 @@ impl Log {
 impl Plan {
     /// A pattern of its rule, with what its variables stand for. A sequence stays as it is written.
     pub fn instance(&self, pattern: &Pattern, values: &[Tree]) -> Tree {
-        let mut value = |variable| match self.variables.iter().position(|(own, depth)| *own == variable && *depth == 0) {
+        let mut value = |variable| match self
+            .variables
+            .iter()
+            .position(|(own, depth)| *own == variable && *depth == 0)
+        {
             Some(at) => values[at].clone(),
             None => Tree::name(variable.name),
         };

@@ -19,7 +19,10 @@ use search::{Abort, Solver};
 use std::sync::Arc;
 
 pub(super) fn undecided(attempts: u64) -> Diagnostic {
-    let title = format!("the search for a derivation is undecided within its limit of {}", limits::counted(attempts, "attempt"));
+    let title = format!(
+        "the search for a derivation is undecided within its limit of {}",
+        limits::counted(attempts, "attempt")
+    );
     Diagnostic::new(title).note("the judgment may or may not hold").hint("a rule that applies to its own conclusion, such as subsumption, lets a search go on for ever")
 }
 
@@ -38,11 +41,20 @@ impl Abort {
 
 impl Executor<'_> {
     /// The further variables of a plan, for each different derivation from these first ones.
-    pub(super) fn derivations(&mut self, plan: &Plan, inputs: &[Expression], base: usize) -> std::result::Result<Vec<Vec<Tree>>, Stop> {
-        let given = inputs.iter().map(|input| self.value(input, base)).collect::<std::result::Result<Vec<_>, _>>()?;
+    pub(super) fn derivations(
+        &mut self,
+        plan: &Plan,
+        inputs: &[Expression],
+        base: usize,
+    ) -> std::result::Result<Vec<Vec<Tree>>, Stop> {
+        let given = inputs
+            .iter()
+            .map(|input| self.value(input, base))
+            .collect::<std::result::Result<Vec<_>, _>>()?;
         self.known(&given).map_err(Stop::Needs)?;
         // A function may have a judgment as a condition, which may call the function.
-        self.nesting = Some(self.nesting + 1).filter(|nesting| *nesting < NESTING).ok_or(Stop::Undecided)?;
+        self.nesting =
+            Some(self.nesting + 1).filter(|nesting| *nesting < NESTING).ok_or(Stop::Undecided)?;
         let (mut solver, mut answers) = (Solver::new(self.code, limits::ATTEMPTS), Vec::new());
         (solver.executor.fresh, solver.executor.nesting) = (self.fresh, self.nesting);
         self.nesting -= 1;
@@ -95,27 +107,56 @@ impl Judge {
     pub fn apply(&self, program: &Tree, attempts: u64) -> Result<Answer> {
         let definition = &self.code.definition;
         let (judgment, inputs) = definition.main_judgment(program).ok_or_else(|| {
-            definition.lacks("judgment of a program", "declare one whose input is a program, like `⊢ t : τ {out τ}`")
+            definition.lacks(
+                "judgment of a program",
+                "declare one whose input is a program, like `⊢ t : τ {out τ}`",
+            )
         })?;
         let (own, mut compiler) = (&definition.judgments[judgment], Compiler::new(definition));
-        let slots = |is_out| Pattern::Node(Form::PARTS, own.side(is_out).map(|slot| compiler.types.instance(slot)).collect());
-        let goal = Condition { left: slots(false), relation: Relation::Holds(judgment as u8), right: slots(true) };
-        let plan = compiler.plan(&Rule { conditions: vec![goal.clone()], ..Rule::new("", vec![], vec![], &own.place) }, Vec::new());
+        let slots = |is_out| {
+            Pattern::Node(
+                Form::PARTS,
+                own.side(is_out).map(|slot| compiler.types.instance(slot)).collect(),
+            )
+        };
+        let goal = Condition {
+            left: slots(false),
+            relation: Relation::Holds(judgment as u8),
+            right: slots(true),
+        };
+        let plan = compiler.plan(
+            &Rule { conditions: vec![goal.clone()], ..Rule::new("", vec![], vec![], &own.place) },
+            Vec::new(),
+        );
         let (mut solver, mut derivation) = (Solver::new(&self.code, attempts), None);
         solver.log.begun = Some(Vec::new());
         let environment = solver.environment(&plan, inputs.into_iter().map(Some));
         let mut keep = |own: &mut Solver| {
-            let instance = |entry: &explain::Entry| self.conclusion(entry, entry.parts.iter().map(|part| own.store.resolved(part)).collect());
+            let instance = |entry: &explain::Entry| {
+                self.conclusion(
+                    entry,
+                    entry.parts.iter().map(|part| own.store.resolved(part)).collect(),
+                )
+            };
             derivation = Some(own.log.entries.iter().map(instance).collect());
             Ok(true)
         };
-        solver.search(&plan.steps, &environment, &mut keep).map_err(|abort| abort.error(attempts))?;
+        solver
+            .search(&plan.steps, &environment, &mut keep)
+            .map_err(|abort| abort.error(attempts))?;
         if let Some(derivation) = derivation {
             return Ok(Answer::Holds(derivation));
         }
-        let failure = solver.log.failure.unwrap_or(explain::Failure { way: Vec::new(), premise: Some(0), values: environment.to_vec() });
+        let failure = solver.log.failure.unwrap_or(explain::Failure {
+            way: Vec::new(),
+            premise: Some(0),
+            values: environment.to_vec(),
+        });
         let (premises, plan) = match failure.way.last() {
-            Some(last) => (&definition.judgments[last.judgment].rules[last.rule].conditions[..], &self.code.plans[last.judgment][last.rule]),
+            Some(last) => (
+                &definition.judgments[last.judgment].rules[last.rule].conditions[..],
+                &self.code.plans[last.judgment][last.rule],
+            ),
             None => (std::slice::from_ref(&goal), &plan),
         };
         let premise = failure.premise.and_then(|at| premises.get(at)).map(|it| {
@@ -123,7 +164,14 @@ impl Judge {
             let sides = [left, right].map(|side| plan.instance(&side, &failure.values));
             Instance { relation, sides, rule: String::new(), depth: failure.way.len() }
         });
-        Ok(Answer::Fails(failure.way.iter().map(|entry| self.conclusion(entry, entry.parts.clone())).chain(premise).collect()))
+        Ok(Answer::Fails(
+            failure
+                .way
+                .iter()
+                .map(|entry| self.conclusion(entry, entry.parts.clone()))
+                .chain(premise)
+                .collect(),
+        ))
     }
 
     fn conclusion(&self, entry: &explain::Entry, mut inputs: Vec<Tree>) -> Instance {

@@ -15,13 +15,16 @@ impl<'a> Solver<'a> {
         let own = &self.code.definition.judgments[judgment];
         let (inputs, outputs) = parts.split_at(own.side(false).count());
         let needed = inputs.iter().filter(|_| !is_wanted || own.about_runs.is_some());
-        if let Some(unknown) = needed.into_iter().find_map(|input| self.store.find(input, &|_| true)) {
+        if let Some(unknown) =
+            needed.into_iter().find_map(|input| self.store.find(input, &|_| true))
+        {
             return Ok(Progress::Needs(unknown));
         }
         if !is_wanted {
             let was_cut = std::mem::take(&mut self.is_cut);
             let (mark, random) = (self.store.mark(), self.random.take());
-            let holds = self.judge(goal, (judgment, parts, true), &Agenda::default(), &mut |_| Ok(true));
+            let holds =
+                self.judge(goal, (judgment, parts, true), &Agenda::default(), &mut |_| Ok(true));
             self.store.undo(mark);
             self.random = random;
             let holds = matches!(holds?, Progress::Done | Progress::Branched(true));
@@ -52,15 +55,33 @@ impl<'a> Solver<'a> {
     }
 
     /// `number` is that of the premise in the log.
-    fn apply(&mut self, goal: &Goal<'a>, (judgment, rule, number): (usize, usize, Option<usize>), parts: &[Tree], agenda: &Agenda<'a>, found: Found<'_, 'a>) -> Outcome {
+    fn apply(
+        &mut self,
+        goal: &Goal<'a>,
+        (judgment, rule, number): (usize, usize, Option<usize>),
+        parts: &[Tree],
+        agenda: &Agenda<'a>,
+        found: Found<'_, 'a>,
+    ) -> Outcome {
         let (plan, mark) = (&self.code.plans[judgment][rule], self.store.mark());
         let mut given = vec![None; plan.variables.len()];
-        let matches = plan.head.iter().zip(parts).all(|(pattern, part)| self.meets(plan, pattern, part, &mut given));
+        let matches = plan
+            .head
+            .iter()
+            .zip(parts)
+            .all(|(pattern, part)| self.meets(plan, pattern, part, &mut given));
         let result = if matches {
-            let (environment, mut agenda, entry) = (self.environment(plan, given), agenda.clone(), self.log.entries.len());
-            let steps = plan.steps.iter().map(|(step, at)| (Task::Step(step, environment.clone()), *at));
-            for (task, at) in steps.chain(number.map(|number| (Task::Derived(number), None))).rev() {
-                agenda.ready.push_front_mut(Goal { task, depth: goal.depth + 1, origin: (entry, at) });
+            let (environment, mut agenda, entry) =
+                (self.environment(plan, given), agenda.clone(), self.log.entries.len());
+            let steps =
+                plan.steps.iter().map(|(step, at)| (Task::Step(step, environment.clone()), *at));
+            for (task, at) in steps.chain(number.map(|number| (Task::Derived(number), None))).rev()
+            {
+                agenda.ready.push_front_mut(Goal {
+                    task,
+                    depth: goal.depth + 1,
+                    origin: (entry, at),
+                });
             }
             let record = |own: &mut Self| {
                 own.log.applies(goal, (judgment, rule), parts);
@@ -75,30 +96,48 @@ impl<'a> Solver<'a> {
     }
 
     /// Unifies a pattern of a conclusion with a tree, and builds it only where the tree is unknown.
-    fn meets(&mut self, plan: &Plan, pattern: &Pattern, tree: &Tree, given: &mut [Option<Tree>]) -> bool {
+    fn meets(
+        &mut self,
+        plan: &Plan,
+        pattern: &Pattern,
+        tree: &Tree,
+        given: &mut [Option<Tree>],
+    ) -> bool {
         let tree = self.store.top(tree).clone();
         match pattern {
             Pattern::Variable(variable) => match &given[slot(variable)] {
                 Some(old) => self.store.unify(old, &tree),
-                None if plan.variables[slot(variable)].1 > 0 || tree.sorts().contains(variable.sort) => {
+                None if plan.variables[slot(variable)].1 > 0
+                    || tree.sorts().contains(variable.sort) =>
+                {
                     given[slot(variable)] = Some(tree);
                     true
                 }
-                None if tree.as_unknown().is_none() => self.store.require(given[slot(variable)].insert(tree), variable.sort),
+                None if tree.as_unknown().is_none() => {
+                    self.store.require(given[slot(variable)].insert(tree), variable.sort)
+                }
                 None => {
-                    let narrower = given[slot(variable)].insert(self.store.unknown(Some(variable.sort)));
+                    let narrower =
+                        given[slot(variable)].insert(self.store.unknown(Some(variable.sort)));
                     self.store.unify(&tree, narrower)
                 }
             },
-            Pattern::Node(form, children) if tree.as_unknown().is_none() && !self.repeats_binder(pattern, given) => {
-                *form == tree.form() && children.iter().zip(tree.children()).all(|(child, part)| self.meets(plan, child, part, given))
+            Pattern::Node(form, children)
+                if tree.as_unknown().is_none() && !self.repeats_binder(pattern, given) =>
+            {
+                *form == tree.form()
+                    && children
+                        .iter()
+                        .zip(tree.children())
+                        .all(|(child, part)| self.meets(plan, child, part, given))
             }
             _ => {
                 for variable in pattern.variables() {
                     let sort = (plan.variables[slot(&variable)].1 == 0).then_some(variable.sort);
                     given[slot(&variable)].get_or_insert_with(|| self.store.unknown(sort));
                 }
-                let known: Vec<Tree> = given.iter().map(|value| value.clone().unwrap_or_default()).collect();
+                let known: Vec<Tree> =
+                    given.iter().map(|value| value.clone().unwrap_or_default()).collect();
                 let built = self.build(pattern, &known);
                 self.store.unify(&built, &tree)
             }
@@ -108,8 +147,10 @@ impl<'a> Solver<'a> {
     /// Whether a node binds a name that is already known, so that it must match up to α.
     fn repeats_binder(&self, node: &Pattern, given: &[Option<Tree>]) -> bool {
         let (notations, children) = (&self.code.definition.notations, node.children());
-        let mut binders = node.form().into_iter().flat_map(|form| notations.binders(form, children.len()));
-        binders.any(|at| children[at].as_variable().is_some_and(|name| given[slot(&name)].is_some()))
+        let mut binders =
+            node.form().into_iter().flat_map(|form| notations.binders(form, children.len()));
+        binders
+            .any(|at| children[at].as_variable().is_some_and(|name| given[slot(&name)].is_some()))
     }
 
     /// The order in which to try some rules. Making a program, it is random, and favours rules with

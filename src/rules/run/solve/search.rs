@@ -76,28 +76,57 @@ impl<'a> Solver<'a> {
         let (store, mut executor) = (Store::new(&code.definition), Executor::new(code, Vec::new()));
         executor.is_partial = true;
         let (runs, log, random) = Default::default();
-        Self { code, store, executor, runs, attempts, bound: 0, is_cut: false, splits: 0, log, random }
+        Self {
+            code,
+            store,
+            executor,
+            runs,
+            attempts,
+            bound: 0,
+            is_cut: false,
+            splits: 0,
+            log,
+            random,
+        }
     }
 
     /// The variables of a plan: the given ones, and unknowns.
-    pub fn environment(&mut self, plan: &Plan, given: impl IntoIterator<Item = Option<Tree>>) -> Environment {
+    pub fn environment(
+        &mut self,
+        plan: &Plan,
+        given: impl IntoIterator<Item = Option<Tree>>,
+    ) -> Environment {
         let given = given.into_iter().chain(std::iter::repeat(None));
-        let value = |((variable, depth), given): (&(crate::syntax::Variable, usize), Option<Tree>)| {
-            given.unwrap_or_else(|| self.store.unknown((*depth == 0).then_some(variable.sort)))
-        };
+        let value =
+            |((variable, depth), given): (&(crate::syntax::Variable, usize), Option<Tree>)| {
+                given.unwrap_or_else(|| self.store.unknown((*depth == 0).then_some(variable.sort)))
+            };
         plan.variables.iter().zip(given).map(value).collect()
     }
 
     /// Tells `found` of each derivation of some steps, perhaps more than once, until it says to stop.
-    pub fn search(&mut self, steps: &'a [(Step, Option<usize>)], environment: &Environment, found: Found<'_, 'a>) -> Outcome {
+    pub fn search(
+        &mut self,
+        steps: &'a [(Step, Option<usize>)],
+        environment: &Environment,
+        found: Found<'_, 'a>,
+    ) -> Outcome {
         let (outer, was_cut) = (self.bound, self.is_cut);
-        let goal = |(step, at): &'a (Step, Option<usize>)| Goal { task: Task::Step(step, environment.clone()), depth: 0, origin: (usize::MAX, *at) };
+        let goal = |(step, at): &'a (Step, Option<usize>)| Goal {
+            task: Task::Step(step, environment.clone()),
+            depth: 0,
+            origin: (usize::MAX, *at),
+        };
         let agenda = Agenda { ready: steps.iter().map(goal).collect(), waiting: List::new() };
         let mut bound = if self.random.is_some() { 60 } else { 12 };
         let result = loop {
             (self.bound, self.is_cut) = (bound, false);
             match self.branch(|_| true, agenda.clone(), found) {
-                Ok(false) if self.is_cut && self.random.is_none() && bound < self.attempts as usize => bound += bound / 2,
+                Ok(false)
+                    if self.is_cut && self.random.is_none() && bound < self.attempts as usize =>
+                {
+                    bound += bound / 2
+                }
                 Ok(false) if self.is_cut => break Err(Abort::Exhausted),
                 result => break result,
             }
@@ -107,7 +136,12 @@ impl<'a> Solver<'a> {
     }
 
     /// Goes on with the agenda if `choice` holds, and then takes back all that this did.
-    pub fn branch(&mut self, choice: impl FnOnce(&mut Self) -> bool, agenda: Agenda<'a>, found: Found<'_, 'a>) -> Outcome {
+    pub fn branch(
+        &mut self,
+        choice: impl FnOnce(&mut Self) -> bool,
+        agenda: Agenda<'a>,
+        found: Found<'_, 'a>,
+    ) -> Outcome {
         let (mark, entries) = (self.store.mark(), self.log.entries.len());
         let result = if choice(self) { deep(|| self.run(agenda, found)) } else { Ok(false) };
         self.store.undo(mark);
@@ -119,7 +153,11 @@ impl<'a> Solver<'a> {
         loop {
             self.attempts = self.attempts.checked_sub(1).ok_or(Abort::Exhausted)?;
             for (tree, sort) in self.store.obligations.drain(..) {
-                agenda.ready.push_front_mut(Goal { task: Task::Member(tree, sort), depth: 0, origin: (usize::MAX, None) });
+                agenda.ready.push_front_mut(Goal {
+                    task: Task::Member(tree, sort),
+                    depth: 0,
+                    origin: (usize::MAX, None),
+                });
             }
             if agenda.waiting.iter().any(|(unknown, _)| self.store.is_known(*unknown)) {
                 for (unknown, goal) in &std::mem::take(&mut agenda.waiting) {
@@ -144,7 +182,8 @@ impl<'a> Solver<'a> {
                 }
                 Progress::Branched(stops) => return Ok(stops),
                 Progress::Needs(unknown) => {
-                    let is_urgent = self.random.is_some() && matches!(goal.task, Task::Step(Step::Compute { outputs, .. }, _) if !outputs.is_empty());
+                    let is_urgent = self.random.is_some()
+                        && matches!(goal.task, Task::Step(Step::Compute { outputs, .. }, _) if !outputs.is_empty());
                     agenda.waiting.push_front_mut((unknown, goal));
                     if is_urgent {
                         return self.split(unknown, &agenda, found);
@@ -157,9 +196,13 @@ impl<'a> Solver<'a> {
     pub fn build(&mut self, pattern: &Pattern, environment: &[Tree]) -> Tree {
         let definition = &*self.code.definition;
         let Pattern::Node(form, children) = pattern else {
-            return pattern.as_variable().map_or_else(|| definition.grammar.classify(pattern.to_tree()), |it| self.store.top(&environment[slot(&it)]).clone());
+            return pattern.as_variable().map_or_else(
+                || definition.grammar.classify(pattern.to_tree()),
+                |it| self.store.top(&environment[slot(&it)]).clone(),
+            );
         };
-        let mut parts: smallvec::SmallVec<[Tree; 4]> = children.iter().map(|child| self.build(child, environment)).collect();
+        let mut parts: smallvec::SmallVec<[Tree; 4]> =
+            children.iter().map(|child| self.build(child, environment)).collect();
         for at in definition.notations.binders(*form, parts.len()) {
             self.name_binder(&parts[at]);
             parts[at] = self.store.resolved(&parts[at]);
@@ -168,12 +211,22 @@ impl<'a> Solver<'a> {
         definition.grammar.classify(Tree::node(*form, parts))
     }
 
-    fn perform(&mut self, goal: &Goal<'a>, agenda: &mut Agenda<'a>, found: Found<'_, 'a>) -> Result<Progress, Abort> {
+    fn perform(
+        &mut self,
+        goal: &Goal<'a>,
+        agenda: &mut Agenda<'a>,
+        found: Found<'_, 'a>,
+    ) -> Result<Progress, Abort> {
         let (step, environment) = match &goal.task {
             Task::Step(step, environment) => (*step, environment),
             Task::Append(parts) => return Ok(self.append(goal, parts, agenda)),
             Task::Member(tree, sort) => {
-                return Ok(self.code.definition.grammar.decide(&self.store.resolved(tree), *sort).map_or_else(Progress::Needs, Progress::from));
+                return Ok(self
+                    .code
+                    .definition
+                    .grammar
+                    .decide(&self.store.resolved(tree), *sort)
+                    .map_or_else(Progress::Needs, Progress::from));
             }
             Task::Derived(number) => {
                 self.log.derived(*number);
@@ -182,7 +235,8 @@ impl<'a> Solver<'a> {
         };
         Ok(match step {
             Step::Judge { judgment, parts, is_wanted } => {
-                let parts: Vec<Tree> = parts.iter().map(|part| self.build(part, environment)).collect();
+                let parts: Vec<Tree> =
+                    parts.iter().map(|part| self.build(part, environment)).collect();
                 self.judge(goal, (*judgment, &parts, *is_wanted), agenda, found)?
             }
             Step::Unify(left, right) => {
@@ -193,8 +247,12 @@ impl<'a> Solver<'a> {
                 let number = self.executor.count_fresh().map_err(|_| Abort::Exhausted)?;
                 let unknown = self.store.top(&environment[*at]).as_unknown();
                 let grammar = &self.code.definition.grammar;
-                let sort = unknown.and_then(|unknown| self.store.sort_of(unknown)).map(|sort| (grammar.name(sort), grammar.variable(sort)));
-                let name = sort.and_then(|(letter, any)| Some(letter.within(grammar.namespace_of(&any)?).made(Origin::Fresh, number)));
+                let sort = unknown
+                    .and_then(|unknown| self.store.sort_of(unknown))
+                    .map(|sort| (grammar.name(sort), grammar.variable(sort)));
+                let name = sort.and_then(|(letter, any)| {
+                    Some(letter.within(grammar.namespace_of(&any)?).made(Origin::Fresh, number))
+                });
                 let new = grammar.classify(name.map_or(Tree::location(number.into()), Tree::name));
                 self.store.unify(&environment[*at], &new).into()
             }
@@ -203,10 +261,13 @@ impl<'a> Solver<'a> {
                     Ok(answers) => answers,
                     Err(unknown) => return Ok(Progress::Needs(unknown)),
                 };
-                let outputs: Vec<Tree> = outputs.iter().map(|output| self.build(output, environment)).collect();
+                let outputs: Vec<Tree> =
+                    outputs.iter().map(|output| self.build(output, environment)).collect();
                 self.any_of(&outputs, answers, agenda, found)?
             }
-            Step::Each { lists, steps } => self.each(goal, (step, environment), lists, steps, agenda),
+            Step::Each { lists, steps } => {
+                self.each(goal, (step, environment), lists, steps, agenda)
+            }
             Step::Append(parts) => {
                 let parts = parts.each_ref().map(|part| self.build(part, environment));
                 self.append(goal, &parts, agenda)
@@ -215,8 +276,16 @@ impl<'a> Solver<'a> {
     }
 
     /// Goes on with each of the answers for `outputs`.
-    pub fn any_of(&mut self, outputs: &[Tree], answers: Vec<Vec<Tree>>, agenda: &Agenda<'a>, found: Found<'_, 'a>) -> Result<Progress, Abort> {
-        let unify = |own: &mut Self, answer: &[Tree]| outputs.iter().zip(answer).all(|(a, b)| own.store.unify(a, b));
+    pub fn any_of(
+        &mut self,
+        outputs: &[Tree],
+        answers: Vec<Vec<Tree>>,
+        agenda: &Agenda<'a>,
+        found: Found<'_, 'a>,
+    ) -> Result<Progress, Abort> {
+        let unify = |own: &mut Self, answer: &[Tree]| {
+            outputs.iter().zip(answer).all(|(a, b)| own.store.unify(a, b))
+        };
         if answers.len() < 2 {
             return Ok(answers.first().is_some_and(|only| unify(self, only)).into());
         }
@@ -229,20 +298,32 @@ impl<'a> Solver<'a> {
     }
 
     /// The outputs of a case for each way in which it holds, unless that depends on an unknown.
-    fn compute<'t>(&mut self, case: &super::super::Case, inputs: impl Iterator<Item = &'t Tree>) -> Result<Result<Vec<Vec<Tree>>, Unknown>, Abort> {
+    fn compute<'t>(
+        &mut self,
+        case: &super::super::Case,
+        inputs: impl Iterator<Item = &'t Tree>,
+    ) -> Result<Result<Vec<Vec<Tree>>, Unknown>, Abort> {
         let grammar = &self.code.definition.grammar;
         self.executor.stack = inputs.map(|input| self.store.resolved(input)).collect();
         // A matcher does not test a form that the grammar settles.
-        let is_settled = |unknown| self.store.sort_of(unknown).is_some_and(|sort| match grammar.alternatives(sort) {
-            [first, rest @ ..] => first.form().is_some() && rest.iter().all(|other| other.form() == first.form()),
-            [] => false,
-        });
-        if let Some(unknown) = self.executor.stack.iter().find_map(|input| self.store.find(input, &is_settled)) {
+        let is_settled = |unknown| {
+            self.store.sort_of(unknown).is_some_and(|sort| match grammar.alternatives(sort) {
+                [first, rest @ ..] => {
+                    first.form().is_some() && rest.iter().all(|other| other.form() == first.form())
+                }
+                [] => false,
+            })
+        };
+        if let Some(unknown) =
+            self.executor.stack.iter().find_map(|input| self.store.find(input, &is_settled))
+        {
             return Ok(Err(unknown));
         }
         self.executor.next_step();
         let answers = self.executor.ways(case, 0).and_then(|ways| {
-            ways.into_iter().map(|way| self.executor.outputs_for(case, 0, way)).collect::<Result<Vec<_>, _>>()
+            ways.into_iter()
+                .map(|way| self.executor.outputs_for(case, 0, way))
+                .collect::<Result<Vec<_>, _>>()
         });
         match answers {
             Ok(answers) => {
@@ -256,29 +337,50 @@ impl<'a> Solver<'a> {
     }
 
     /// Takes the first element off some sequences, once one of them is known.
-    fn each(&mut self, goal: &Goal<'a>, (step, environment): (&'a Step, &Environment), lists: &[(usize, Option<Sort>)], steps: &'a [Step], agenda: &mut Agenda<'a>) -> Progress {
+    fn each(
+        &mut self,
+        goal: &Goal<'a>,
+        (step, environment): (&'a Step, &Environment),
+        lists: &[(usize, Option<Sort>)],
+        steps: &'a [Step],
+        agenda: &mut Agenda<'a>,
+    ) -> Progress {
         let mut tops = lists.iter().map(|(at, _)| self.store.top(&environment[*at]));
         let Some(known) = tops.find(|top| top.as_unknown().is_none()).cloned() else {
-            let first = lists.first().and_then(|(at, _)| self.store.top(&environment[*at]).as_unknown());
+            let first =
+                lists.first().and_then(|(at, _)| self.store.top(&environment[*at]).as_unknown());
             return first.map_or(Progress::Fails, Progress::Needs);
         };
         if known.form() != Form::SEQUENCE {
-            return (known.form() == Form::NIL && lists.iter().all(|(at, _)| self.store.unify(&environment[*at], &known))).into();
+            return (known.form() == Form::NIL
+                && lists.iter().all(|(at, _)| self.store.unify(&environment[*at], &known)))
+            .into();
         }
         let (mut heads, mut tails) = (environment.to_vec(), environment.to_vec());
         for (at, sort) in lists {
             (heads[*at], tails[*at]) = (self.store.unknown(*sort), self.store.unknown(None));
-            if !self.store.unify(&environment[*at], &Tree::node(Form::SEQUENCE, [heads[*at].clone(), tails[*at].clone()])) {
+            if !self.store.unify(
+                &environment[*at],
+                &Tree::node(Form::SEQUENCE, [heads[*at].clone(), tails[*at].clone()]),
+            ) {
                 return Progress::Fails;
             }
         }
         let heads: Environment = heads.into();
-        let tasks = steps.iter().map(|step| Task::Step(step, heads.clone())).chain([Task::Step(step, tails.into())]);
+        let tasks = steps
+            .iter()
+            .map(|step| Task::Step(step, heads.clone()))
+            .chain([Task::Step(step, tails.into())]);
         tasks.rev().for_each(|task| agenda.ready.push_front_mut(Goal { task, ..*goal }));
         Progress::Done
     }
 
-    fn append(&mut self, goal: &Goal<'a>, [front, rest, whole]: &[Tree; 3], agenda: &mut Agenda<'a>) -> Progress {
+    fn append(
+        &mut self,
+        goal: &Goal<'a>,
+        [front, rest, whole]: &[Tree; 3],
+        agenda: &mut Agenda<'a>,
+    ) -> Progress {
         let front = self.store.top(front).clone();
         match (front.as_unknown(), front.children()) {
             (Some(unknown), _) => Progress::Needs(unknown),

@@ -25,7 +25,14 @@ pub struct Mark(usize, usize);
 impl<'a> Store<'a> {
     pub fn new(definition: &'a Definition) -> Self {
         let (cells, trail, obligations) = Default::default();
-        Self { definition, types: Types::new(&definition.grammar), cells, trail, obligations, has_open_binders: false }
+        Self {
+            definition,
+            types: Types::new(&definition.grammar),
+            cells,
+            trail,
+            obligations,
+            has_open_binders: false,
+        }
     }
 
     pub fn mark(&self) -> Mark {
@@ -54,21 +61,30 @@ impl<'a> Store<'a> {
 
     /// The top of a tree, as far as it is known.
     pub fn top<'t>(&'t self, mut tree: &'t Tree) -> &'t Tree {
-        while let Some(known) = tree.as_unknown().and_then(|it| self.cells[it.0 as usize].1.as_ref()) {
+        while let Some(known) =
+            tree.as_unknown().and_then(|it| self.cells[it.0 as usize].1.as_ref())
+        {
             tree = known;
         }
         tree
     }
 
-        /// Whether a tree is a leaf, or is sure to have no unknown. Only a shared node is worth asking.
+    /// Whether a tree is a leaf, or is sure to have no unknown. Only a shared node is worth asking.
     fn is_plain(&self, tree: &Tree) -> bool {
-        tree.is_leaf() || (!self.has_open_binders && tree.is_shared() && self.definition.notations.first_unknown(tree).is_none())
+        tree.is_leaf()
+            || (!self.has_open_binders
+                && tree.is_shared()
+                && self.definition.notations.first_unknown(tree).is_none())
     }
 
-/// A tree with all that is known filled in.
+    /// A tree with all that is known filled in.
     pub fn resolved(&self, tree: &Tree) -> Tree {
         let tree = self.top(tree);
-        if self.is_plain(tree) { tree.clone() } else { self.definition.grammar.classify(tree.map_parts(|part| self.resolved(part))) }
+        if self.is_plain(tree) {
+            tree.clone()
+        } else {
+            self.definition.grammar.classify(tree.map_parts(|part| self.resolved(part)))
+        }
     }
 
     /// The first unknown of a tree that is still open and that `is_wanted`.
@@ -114,7 +130,8 @@ impl<'a> Store<'a> {
 
     fn unify_nodes(&mut self, left: &Tree, right: &Tree) -> bool {
         if let (View::Map(one), View::Map(other)) = (left.view(), right.view()) {
-            return one.size() == other.size() && left.parts().zip(right.parts()).all(|(a, b)| self.unify(a, b));
+            return one.size() == other.size()
+                && left.parts().zip(right.parts()).all(|(a, b)| self.unify(a, b));
         }
         let (binding, form) = (self.definition.binding(), left.form());
         let is_open = |binder: &Tree| self.find(binder, &|_| true).is_some();
@@ -122,16 +139,25 @@ impl<'a> Store<'a> {
             let [one, other] = [left, right].map(|node| self.resolved(&node.children()[at]));
             !is_open(&one) && !is_open(&other) && one != other
         };
-        if form == Form::PARTS || !binding.notations.binders(form, left.children().len()).any(differ) {
+        if form == Form::PARTS
+            || !binding.notations.binders(form, left.children().len()).any(differ)
+        {
             return left.children().iter().zip(right.children()).all(|(a, b)| self.unify(a, b));
         }
         // Terms are equal up to α, so the one side takes the binders of the other.
         let (left, right) = (self.resolved(left), self.resolved(right));
-        let parts = binding.notations.scoped(form, left.children()).zip(binding.notations.scoped(form, right.children()));
+        let parts = binding
+            .notations
+            .scoped(form, left.children())
+            .zip(binding.notations.scoped(form, right.children()));
         parts.into_iter().all(|(one, other)| {
-            let is_apart = one.names().all(|name| other.names().any(|own| own == name) || !binding.notations.is_free(name, other.part));
+            let is_apart = one.names().all(|name| {
+                other.names().any(|own| own == name) || !binding.notations.is_free(name, other.part)
+            });
             let names = one.binders().flat_map(Tree::elements).cloned();
-            is_apart && one.names().count() == other.names().count() && self.unify(one.part, &binding.substitute(other.part, other.names().zip(names)))
+            is_apart
+                && one.names().count() == other.names().count()
+                && self.unify(one.part, &binding.substitute(other.part, other.names().zip(names)))
         })
     }
 }
