@@ -123,6 +123,9 @@ impl Claim {
 /// Whether a rule does not fire although the programs of the row could make it.
 fn has_idle_rule(report: &Value) -> bool {
     let is_idle = |side: &str| report["never_fired"][side] != json!([]);
+    if !report["property"].is_null() {
+        return is_idle("with");
+    }
     let Some(via) = report["via"].as_str() else {
         return report["left_out"] == json!([]) && (is_idle("with") || is_idle("against"));
     };
@@ -177,7 +180,7 @@ fn a_claim_says_proved_exactly_if_it_can_be() {
         else {
             continue;
         };
-        let can_be = !claim.row.contains("--via")
+        let can_be = !["--via", "--property"].iter().any(|option| claim.row.contains(option))
             && match (first, second) {
                 (Some(_), None) => common::rhoj(&[&["prove"], &sides[..]].concat()).code == 0,
                 (Some(first), Some(Some(second))) => rhoj::prove::prove(&first, &second).is_ok(),

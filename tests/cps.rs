@@ -129,6 +129,23 @@ fn the_examples_of_the_paper() {
     }
 }
 
+#[test]
+fn the_examples_of_sections_4_and_5() {
+    let [tail, dynamic] = both_starts("cps-extended-tail");
+    let shared = "λk. let j = λa. f a k in let i = λa. if a then j 4 else j 5 in \
+                  if x then i y else i z";
+    assert_gives(&dynamic, "f (if (if x then y else z) then 4 else 5)", shared);
+    assert_gives(&tail, "let x = f y in (x, x)", "f y λx. (x, x)");
+    assert_gives(&translation("cps-uncurried"), "λx. x", "λp. let (x, k) = p in k x");
+    let n_ary = translation("cps-n-ary");
+    let found = n_ary.target.show(&n_ary.read(&source("λ(f, k). f(k, f(1))")).unwrap());
+    assert_eq!(found, "λ(f, k, k1). f(1, λ(a). f(k, a, λ(a). k1(a)))");
+    let levels = "let f = λx. shift k in k (k x) in 1 + reset (10 + f 100)";
+    assert_eq!(translated(levels, "cps-twice", "control").0, "121");
+    let thrown = "λx. λc. let a = c x in let b = 1 + a in b";
+    assert_gives(&translation("cps-throw-environment"), "λx. shift c in 1 + throw c x", thrown);
+}
+
 fn beta_redexes(term: &Tree) -> usize {
     let is_redex = |t: &&Tree| t.form() == Form::APPLY && t.children()[0].form() == Form::LAMBDA;
     term.subtrees().filter(is_redex).count()
@@ -166,12 +183,20 @@ fn a_tail_call_does_not_wrap_its_continuation() {
     });
 }
 
+/// What lies under the outermost λs, down to one that binds `succ`.
+fn open_body(term: &Tree) -> &Tree {
+    match term.view() {
+        View::Node(Form::LAMBDA, [x, body]) if !x.as_name().unwrap().is("succ") => open_body(body),
+        _ => term,
+    }
+}
+
 /// Figure 9 is left out, since its functions take their arguments in another order.
 #[test]
 fn theorem_1_one_pass_has_the_normal_form_of_plotkins() {
     for names in [BY_VALUE, [BY_NAME[0], BY_NAME[1], BY_NAME[2]]] {
         let [plotkin, one_pass, tail] = names.map(both_starts);
-        for_all(&plotkin[0].source, |term| {
+        let holds = |term: &Tree| {
             let normal = |via, mut fuel| Nameless::of(&output(via, term)).normal_form(&mut fuel);
             let agrees = |start: &usize| {
                 let Some(expected) = normal(&plotkin[*start], 200) else { return false };
@@ -182,7 +207,9 @@ fn theorem_1_one_pass_has_the_normal_form_of_plotkins() {
                 true
             };
             (0..2).filter(agrees).count() == 2
-        });
+        };
+        for_all(&plotkin[0].source, holds);
+        for_all(&plotkin[0].source, |term| holds(open_body(term)));
     }
 }
 
@@ -313,7 +340,7 @@ fn the_printed_figure_4_skips_what_it_postpones() {
 
 #[test]
 fn a_construct_outside_the_figure_is_an_error_at_its_place() {
-    for (via, program) in [(MENDED, "succ (inl 0)"), (PRINTED, "succ (callcc succ)")] {
+    for (via, program) in [(MENDED, "succ (reset2 0)"), (PRINTED, "succ (callcc succ)")] {
         let run = rhoj(&["translate", "-e", program, "--via", via]);
         assert_eq!((run.code, &*run.stdout), (2, ""));
         assert!(run.stderr.contains("<expression>:1:7"), "{}", run.stderr);

@@ -117,6 +117,18 @@ fn sequences_match_zip_and_bind() {
 }
 
 #[test]
+fn a_name_among_several_binders_captures_nothing() {
+    let extension = TUPLES.replacen("last t", "last t | after t t", 1)
+        + "  (After) after (let (x, y) = t0 in t1) t → let (x, y) = t0 in (t1, t)";
+    assert_eq!(value(&extension, "after (let (a, b) = (1, 2) in b) λz. b"), "(2, λz. b)");
+}
+
+#[test]
+fn a_quoted_keyword_may_look_like_a_metavariable() {
+    assert_eq!(value("syntax t ::= … | \"x86\" t\nrules (Emit) \"x86\" t → t", "x86 3"), "3");
+}
+
+#[test]
 fn sets_have_members_unions_and_differences() {
     let file = r#"syntax
   X : {x}
@@ -256,11 +268,7 @@ rules
             pick(&["F | F[reset E]", "F | E[reset F]"]),
             frames.replace('K', "F"),
             pick(&["v", "⟨v0, …, v⟩", "⟨⟨v, v0⟩, …⟩"]),
-            pick(&[
-                "reset t{k ↦ λx. reset F[x]}",
-                "t{k ↦ λx. F[x]}",
-                "reset F[t{k ↦ λx. F[F[x]]}]"
-            ]),
+            pick(&["reset t{k ↦ λx. reset F[x]}", "t{k ↦ λx. F[x]}", "reset F[t{k ↦ λx. F[x]}]"]),
         );
         agrees(&file);
     }

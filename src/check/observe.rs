@@ -275,16 +275,24 @@ fn primitives(engine: &dyn Engine) -> Vec<(Form, u64)> {
         Some(Outcome::Value(Snapshot::Trees(trees))) => trees.into_iter().next(),
         _ => None,
     };
-    let predefined = language.predefined.iter().map(|name| Tree::name(*name)).filter(|name| {
-        let arguments = [Tree::integer(0), name.clone()].into_iter();
-        arguments
-            .map(|argument| Tree::node(Form::APPLY, [name.clone(), argument]))
-            .any(|call| value(&call).is_some())
-    });
     let lefts =
         engine.definition().into_iter().flat_map(|file| &file.rules).map(|rule| &rule.left[0]);
-    let calls =
-        lefts.flat_map(Pattern::subpatterns).filter(|part| part.form() == Some(Form::APPLY));
+    // In a language with another form of call, such as `t(t, …)`, a rule starts with the function.
+    let is_operator = |name: &Tree| {
+        let form = value(name).map(|value| value.form());
+        let form = form.filter(|form| ![Form::INTEGER, Form::NAME].contains(form));
+        let starts = |left: &Pattern| matches!(left.children(), [head, _] if head.form() == form);
+        form.is_some() && language.notations.get(Form::APPLY).is_none() && lefts.clone().any(starts)
+    };
+    let predefined = language.predefined.iter().map(|name| Tree::name(*name)).filter(|name| {
+        let arguments = [Tree::integer(0), name.clone()].into_iter();
+        let mut calls = arguments.map(|argument| Tree::node(Form::APPLY, [name.clone(), argument]));
+        calls.any(|call| value(&call).is_some()) || is_operator(name)
+    });
+    let calls = lefts
+        .clone()
+        .flat_map(Pattern::subpatterns)
+        .filter(|part| part.form() == Some(Form::APPLY));
     let heads = calls.map(|call| &call.children()[0]).filter(|head| {
         matches!(head, Pattern::Node(form, none) if none.is_empty() && *form != Form::HOLE && language.notations.get(*form).is_none())
     });

@@ -106,7 +106,7 @@ impl Definition {
     }
 
     /// The judgment that `judge` applies, and its inputs for a program. It is the first that takes a
-    /// program alone, or else the first whose other inputs can be empty.
+    /// program and whose other inputs can be empty, unless one that takes a program alone wraps it.
     pub fn main_judgment(&self, program: &Tree) -> Option<(usize, Vec<Tree>)> {
         let (grammar, programs) = (&self.grammar, self.program_sort().ok()?);
         let types = super::Types::new(grammar);
@@ -130,6 +130,13 @@ impl Definition {
         };
         let own =
             self.judgments.iter().enumerate().filter(|(_, judgment)| judgment.about_runs.is_none());
-        own.filter_map(inputs).min_by_key(|(_, inputs)| inputs.len() > 1)
+        let mut candidates = own.filter_map(inputs);
+        let first = candidates.next()?;
+        let wraps_first = |(at, inputs): &(usize, Vec<Tree>)| {
+            let mut premises = self.judgments[*at].rules.iter().flat_map(|rule| &rule.conditions);
+            inputs.len() == 1 && premises.any(|it| it.relation == Relation::Holds(first.0 as u8))
+        };
+        let wrapper = candidates.find(wraps_first).filter(|_| first.1.len() > 1);
+        wrapper.or(Some(first))
     }
 }

@@ -14,6 +14,7 @@ const NAMES: [&str; 8] = ["k", "m", "a", "f", "x", "k1", "a1", "succ"];
 #[derive(Clone, Debug, PartialEq)]
 pub enum Nameless {
     Constant(i64),
+    Free(Name),
     Index(usize),
     Lambda(Box<Nameless>),
     Apply(Box<Nameless>, Box<Nameless>),
@@ -34,7 +35,10 @@ impl Nameless {
             View::Node(Form::APPLY, [t0, t1]) => {
                 Apply(Self::under(t0, scope).into(), Self::under(t1, scope).into())
             }
-            _ => Index(scope.iter().position(|x| *x == term).expect("a closed, pure term")),
+            _ => match scope.iter().position(|x| *x == term) {
+                Some(index) => Index(index),
+                None => Free(term.as_name().expect("a pure term")),
+            },
         }
     }
 

@@ -280,12 +280,12 @@ impl Renaming<'_> {
         for at in calculus
             .notations
             .binders(*form, old.len())
-            .filter(|at| *old[*at].element() == self.old)
+            .filter(|at| old[*at].listed().contains(&&self.old))
         {
-            new[at] = self.pattern(&old[at], true);
+            new[at] = old[at].rewrite(&mut |name| (*name == self.old).then(|| self.new.clone()));
         }
         for scoped in calculus.notations.scoped(*form, old) {
-            let is_bound = scoped.binders().any(|binder| *binder.element() == self.old);
+            let is_bound = scoped.binders().any(|binder| binder.listed().contains(&&self.old));
             new[scoped.position] = self.pattern(scoped.part, is_inside || is_bound);
         }
         pattern

@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
     /// Brackets around one of the `binders` belong to the notation, as in `let (x0, x1) = t0 in t1`.
     fn declare_binding(&mut self, words: Words<'a>, binders: &[Name]) -> Result<Pattern> {
         let known = self.phrase(words);
-        if known.is_ok() || words.tokens.is_empty() {
+        if (known.is_ok() && !self.quotes_a_new_keyword(words)) || words.tokens.is_empty() {
             return known;
         }
         let is_environment = words.has(1, ",") && words.has(3, ":");
@@ -90,6 +90,16 @@ impl<'a> Reader<'a> {
                 self.add_notation(notation, words).map(|()| Pattern::Node(form, draft.children))
             }
         }
+    }
+
+    /// Whether a word such as `"x86"` would be a metavariable, but for its quotes.
+    fn quotes_a_new_keyword(&self, words: Words) -> bool {
+        let is_letter = |word| self.definition.metavariables.iter().any(|(it, _)| *it == word);
+        words.tokens.iter().enumerate().any(|(at, token)| {
+            let is_new = |word| self.word(word).is_some_and(|it| it.as_variable().is_some());
+            words.part(at..=at).text().starts_with('"')
+                && token.word().is_some_and(|word| is_new(word) && !is_letter(word))
+        })
     }
 
     /// Whether `words` are like `[α] t`, which reaches as far right as a λ does.

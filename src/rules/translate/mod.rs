@@ -171,12 +171,15 @@ impl Translation {
         })
     }
 
+    /// Binds a name with `let` or a β-redex. A target that has neither gets the value at each use.
     fn define(&self, name: Name, value: Tree, body: Tree) -> Tree {
-        match self.target.notations.get(Form::LET) {
-            Some(_) => Tree::node(Form::LET, [Tree::name(name), value, body]),
-            None => {
-                Tree::node(Form::APPLY, [Tree::node(Form::LAMBDA, [Tree::name(name), body]), value])
-            }
+        let has = |form| self.target.notations.get(form).is_some();
+        if has(Form::LET) {
+            Tree::node(Form::LET, [Tree::name(name), value, body])
+        } else if has(Form::LAMBDA) && has(Form::APPLY) {
+            Tree::node(Form::APPLY, [Tree::node(Form::LAMBDA, [Tree::name(name), body]), value])
+        } else {
+            self.target.binding().substitute(&body, [(name, value)])
         }
     }
 

@@ -57,7 +57,10 @@ impl Notations {
         let mut all = Vec::new();
         for scoped in self.scoped(*form, children) {
             for (variable, inner) in self.occurrences(scoped.part) {
-                all.push((variable, scoped.binders().map(Pattern::element).chain(inner).collect()));
+                all.push((
+                    variable,
+                    scoped.binders().flat_map(Pattern::listed).chain(inner).collect(),
+                ));
             }
         }
         all
@@ -67,7 +70,7 @@ impl Notations {
     pub fn binders_in<'p>(&self, pattern: &'p Pattern) -> impl Iterator<Item = &'p Pattern> {
         pattern.subpatterns().filter_map(|node| Some((node.form()?, node.children()))).flat_map(
             move |(form, children)| {
-                self.binders(form, children.len()).map(|at| children[at].element())
+                self.binders(form, children.len()).flat_map(|at| children[at].listed())
             },
         )
     }
