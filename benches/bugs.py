@@ -44,7 +44,9 @@ def main() -> None:
         cells = [f"{seconds:.3f} s" if seconds else "missed" for seconds in (own, other)]
         generator = peer.answer.removesuffix("-mod") if other else ""
         print(f"| {file.stem} | {cells[0]} | {cells[1]} | {generator} |", flush=True)
-    print(f"\nOn the {len(ratios)} that both find, the mean ratio is {geometric_mean(ratios):.2f}×.")
+    print(
+        f"\nOn the {len(ratios)} that both find, the mean ratio is {geometric_mean(ratios):.2f}×."
+    )
 
 
 if __name__ == "__main__":

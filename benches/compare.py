@@ -121,7 +121,7 @@ def load(name: str) -> Row:
 
 
 PROGRAMS = {8: 16_475, 12: 7_771_278, 15: 1_005_442_944}  # The closed programs up to each size.
-STATES = {(3, 2): 0, (3, 4): 0}  # By threads and updates.
+STATES = {(3, 2): 7_522, (3, 4): 608_345}  # By threads and updates.
 LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
 LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
 

@@ -186,7 +186,9 @@ fn a_tail_call_does_not_wrap_its_continuation() {
 /// What lies under the outermost λs, down to one that binds `succ`.
 fn open_body(term: &Tree) -> &Tree {
     match term.view() {
-        View::Node(Form::LAMBDA, [x, body]) if !x.as_name().unwrap().is("succ") => open_body(body),
+        View::Node(Form::LAMBDA, [x, body]) if x.as_name() != Some(Name::new("succ")) => {
+            open_body(body)
+        }
         _ => term,
     }
 }

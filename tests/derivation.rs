@@ -50,10 +50,10 @@ fn values(evaluator: &str) -> Vec<Option<String>> {
     });
     let small = Programs::new(&quote.source, 5);
     let small = (0..small.total().unwrap()).map(|rank| small.get(rank));
-    let (machine, generator) =
-        (engine::open(&secd).unwrap(), Generator::new(&quote.source, &secd, &[]));
+    let machine = engine::open(&secd).unwrap();
+    let generator = Generator::new(&quote.source, &secd, &[]).unwrap();
     let ends = |program: &Tree| !matches!(evaluate(&*machine, program, 100).outcome, Outcome::Fuel);
-    let programs = small.chain(generator.unwrap().programs(0, 60)).filter(ends);
+    let programs = small.chain(generator.programs(0, 60)).filter(ends);
     let value = |program| match evaluate(&*control, &quote.apply(&program).ok().unwrap(), FUEL)
         .outcome
     {

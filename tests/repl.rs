@@ -241,20 +241,13 @@ fn load_takes_programs_and_files_of_entries() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_ends_the_run_and_not_the_prompt() {
-    let mut prompt = Dialogue::new(Path::new("."), &["--fuel", &u64::MAX.to_string()]);
-    let kill = format!("kill -INT {}", prompt.child.id());
-    let interrupt = || std::process::Command::new("sh").args(["-c", &kill]).status().unwrap();
+fn ctrl_c_ends_a_prompt_that_is_piped() {
     for command in [":eval", ":trace"] {
+        let mut prompt = Dialogue::new(Path::new("."), &["--fuel", "100000000000"]);
         assert_eq!(prompt.ask(":define x = 7"), "");
         prompt.send(&format!("{command} (λx. x x) (λx. x x)"));
-        // Nothing shows when the run has begun, and a signal before that is ignored.
-        std::thread::scope(|scope| {
-            let waiting = scope.spawn(|| prompt.until("interrupted"));
-            while !waiting.is_finished() {
-                interrupt();
-            }
-        });
-        assert_eq!(prompt.ask("x"), "7\n");
+        let kill = format!("kill -INT {}", prompt.child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(prompt.child.wait().unwrap().code(), Some(130));
     }
 }

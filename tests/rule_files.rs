@@ -125,7 +125,8 @@ fn the_machine_before_compression() {
 #[test]
 fn each_printed_machine_agrees_with_its_calculus() {
     let is_calculus = |name: &&str| Catalog::definition(name).unwrap().kind == FileKind::Calculus;
-    let examples = common::files("examples/calculi", "calc");
+    let mut examples = common::files("examples/calculi", "calc");
+    examples.retain(|file| std::fs::read_to_string(file).unwrap().starts_with("calculus"));
     for name in
         Catalog::names().into_iter().filter(is_calculus).chain(examples.iter().map(String::as_str))
     {

@@ -321,7 +321,8 @@ impl Programs {
             Piece::Node(form, children) => (*form, children),
         };
         let mut unused = self.names.iter().filter(|x| scope.iter().all(|(_, bound)| bound != *x));
-        let binders: SmallVec<[SmallVec<[(Namespace, Name); 1]>; 4]> = (children.iter())
+        type Bound = SmallVec<[(Namespace, Name); 1]>;
+        let binders: SmallVec<[Bound; 4]> = (children.iter())
             .map(|(child, _)| match child {
                 Piece::Binder(space, count) => {
                     unused.by_ref().take(count.unwrap_or(1)).map(|name| (*space, *name)).collect()

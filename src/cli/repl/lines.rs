@@ -42,12 +42,14 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(layout: Layout) -> Result<Self> {
-        // Where the entries are piped, Ctrl-C ends the command as it does any other.
-        if io::stdin().is_terminal() {
-            ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed))
-                .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
-        }
-        let editor = io::stdin().is_terminal().then(|| Editor::new(layout)).transpose()?;
+        // Where the entries are piped, Ctrl-C ends the command, with the code that a shell would give.
+        let is_typed = io::stdin().is_terminal();
+        ctrlc::set_handler(move || match is_typed {
+            true => INTERRUPTED.store(true, Relaxed),
+            false => std::process::exit(130),
+        })
+        .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
+        let editor = is_typed.then(|| Editor::new(layout)).transpose()?;
         Ok(Self { editor, pending: VecDeque::new(), is_first: true, scripts: Vec::new(), layout })
     }
 

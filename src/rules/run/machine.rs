@@ -12,6 +12,9 @@ use std::sync::{Arc, OnceLock};
 /// A run changes to bytecode after this many steps. For a shorter one that would not pay.
 const WARM_UP: u64 = 2_000;
 
+/// A transition that can be taken, what it gives, and the next fresh number after it.
+type Way = (usize, Vec<Tree>, u32);
+
 pub struct Machine {
     pub(super) code: Code,
     pub language: Language,
@@ -313,7 +316,7 @@ impl<'a> Running<'a> {
     }
 
     /// Each transition that applies, with its components and the count of fresh names after it.
-    fn ways(&mut self) -> Result<Vec<(usize, Vec<Tree>, u32)>, Box<End>> {
+    fn ways(&mut self) -> Result<Vec<Way>, Box<End>> {
         let Some(mode) = self.mode else { return Err(self.finish(None)) };
         let (group, definition) = (&self.machine.modes[mode], self.machine.definition());
         let all = match definition.is_nondeterministic {
