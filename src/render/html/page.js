@@ -204,7 +204,9 @@ function listen() {
     const action = actions[event.key.toLowerCase()];
     if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target === numberField)
       return;
-    if (event.key === " " && event.target instanceof HTMLButtonElement) return;
+    const isButton =
+      event.target instanceof Element && event.target.matches("button, [role=button]");
+    if (event.key === " " && isButton) return;
     event.preventDefault();
     action(event);
   });
