@@ -223,7 +223,9 @@ fn every_rule_fires_in_an_agreement() {
     for (_, report) in REPORTS.iter().filter(|(_, report)| report["verdict"] == "agree") {
         for (engine, rules) in [("with", "rules"), ("against", "against_rules")] {
             for (rule, count) in report[rules].as_object().unwrap() {
-                let key = (report[engine].as_str().unwrap(), rule.as_str());
+                // A file that only says how to compare values has the rules of its parent.
+                let name = report[engine].as_str().unwrap().trim_end_matches("-values");
+                let key = (name, rule.as_str());
                 *uses.entry(key).or_default() += count.as_u64().unwrap();
             }
         }

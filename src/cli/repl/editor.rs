@@ -184,7 +184,7 @@ mod tests {
         assert_eq!(completed(":n"), [":names", ":next"]);
         assert_eq!(completed(":trace (λx.tw"), [":trace (λx.twice", ":trace (λx.two"]);
         assert_eq!(completed(":with ref"), [":with refocus"]);
-        assert_eq!(completed(":w lambda-"), [":w lambda-n", ":w lambda-v"]);
+        assert_eq!(completed(":w lambda-"), [":w lambda-n", ":w lambda-n-ary", ":w lambda-v"]);
         assert_eq!(completed(":with j-cps"), [""; 0], "a translation is no engine");
         assert_eq!(completed(":with Cargo"), [""; 0]);
         assert_eq!(completed(":load Cargo.t"), [":load Cargo.toml"]);
