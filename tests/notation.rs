@@ -268,7 +268,7 @@ rules
             pick(&["F | F[reset E]", "F | E[reset F]"]),
             frames.replace('K', "F"),
             pick(&["v", "⟨v0, …, v⟩", "⟨⟨v, v0⟩, …⟩"]),
-            pick(&["reset t{k ↦ λx. reset F[x]}", "t{k ↦ λx. F[x]}", "reset F[t{k ↦ λx. F[x]}]"]),
+            pick(&["reset t{k ↦ λx. reset F[x]}", "t{k ↦ λx. F[x]}", "reset t{k ↦ λx. F[x]}"]),
         );
         agrees(&file);
     }
