@@ -126,6 +126,8 @@ fn the_machine_before_compression() {
 fn each_printed_machine_agrees_with_its_calculus() {
     let is_calculus = |name: &&str| Catalog::definition(name).unwrap().kind == FileKind::Calculus;
     let mut examples = common::files("examples/calculi", "calc");
+    // These two leave the choice of a frame open, which no derived machine does.
+    examples.retain(|file| !file.ends_with("full-beta.calc") && !file.ends_with("threads.calc"));
     examples.retain(|file| std::fs::read_to_string(file).unwrap().starts_with("calculus"));
     for name in
         Catalog::names().into_iter().filter(is_calculus).chain(examples.iter().map(String::as_str))

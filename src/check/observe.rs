@@ -277,12 +277,15 @@ fn primitives(engine: &dyn Engine) -> Vec<(Form, u64)> {
     };
     let lefts =
         engine.definition().into_iter().flat_map(|file| &file.rules).map(|rule| &rule.left[0]);
-    // In a language with another form of call, such as `t(t, …)`, a rule starts with the function.
+    // In a language with another form of call, such as `t(t, …)`, a rule has the function first.
     let is_operator = |name: &Tree| {
         let form = value(name).map(|value| value.form());
         let form = form.filter(|form| ![Form::INTEGER, Form::NAME].contains(form));
-        let starts = |left: &Pattern| matches!(left.children(), [head, _] if head.form() == form);
-        form.is_some() && language.notations.get(Form::APPLY).is_none() && lefts.clone().any(starts)
+        let starts =
+            |left: &Pattern| matches!(left.children(), [head, _, ..] if head.form() == form);
+        form.is_some()
+            && language.notations.get(Form::APPLY).is_none()
+            && lefts.clone().flat_map(Pattern::subpatterns).any(starts)
     };
     let predefined = language.predefined.iter().map(|name| Tree::name(*name)).filter(|name| {
         let arguments = [Tree::integer(0), name.clone()].into_iter();
