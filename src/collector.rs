@@ -35,14 +35,20 @@ impl Default for Collector {
 }
 
 impl Collector {
+    /// Makes the next collection look at every cell.
+    pub fn suspect_all(&mut self) {
+        self.old = 0;
+    }
+
     /// Keeps the cells that the roots lead to. `roots` and `update` must pass each pointer through
-    /// [`Self::relocate`], and are called once to mark and once to move.
+    /// [`Self::relocate`], and are called once to mark and once to move. It gives the address below
+    /// which nothing moved.
     pub fn collect<T: Copy>(
         &mut self,
         cells: &mut Vec<T>,
         mut roots: impl FnMut(&mut Self),
         update: impl Fn(T, &mut Self) -> T,
-    ) {
+    ) -> usize {
         if self.old > self.old_limit {
             self.old = 0;
         }
@@ -65,7 +71,7 @@ impl Collector {
             (self.old == 0, self.blocks.iter().take_while(|(live, _)| *live == u64::MAX).count());
         self.blocks.drain(..dense);
         self.old += 64 * dense;
-        let mut top = self.old;
+        let (unmoved, mut top) = (self.old, self.old);
         for block in 0..self.blocks.len() {
             self.blocks[block].1 = top as u32;
             let mut live = self.blocks[block].0;
@@ -86,6 +92,7 @@ impl Collector {
         if cells.capacity() < self.limit + NURSERY {
             reserve_ahead(cells, 16 * self.limit);
         }
+        unmoved
     }
 
     /// The address of the `length` cells, at most 64, that are at `address` now.

@@ -49,8 +49,12 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
                 || false,
             )?
         } else {
-            let evaluation =
-                evaluate(engine, &program, arguments.fuel.unwrap_or(limits::EVAL_FUEL), || false);
+            let evaluation = evaluate(
+                engine,
+                &program,
+                (arguments.fuel.unwrap_or(limits::EVAL_FUEL), arguments.state),
+                || false,
+            );
             report(engine, &evaluation, (arguments.format, arguments.state), layout, output)?
         };
         first_failure = first_failure.or(Some(exit).filter(|exit| *exit != Exit::Success));
@@ -94,11 +98,14 @@ pub fn report(
 pub fn evaluate(
     engine: &dyn Engine,
     program: &Tree,
-    fuel: u64,
+    (fuel, shows_state): (u64, bool),
     is_cancelled: impl Fn() -> bool,
 ) -> Evaluation {
     let progress = Progress::steps(engine.about(), fuel);
     let (mut run, mut fired) = (engine.run(program), vec![0; engine.about().rules.len()]);
+    if !shows_state {
+        run.forget_unreachable();
+    }
     let mut slice = 16;
     loop {
         let start = Instant::now();

@@ -167,6 +167,9 @@ pub trait Run {
         true
     }
 
+    /// Lets it drop the cells of a store that nothing leads to. Its final state may then lack them.
+    fn forget_unreachable(&mut self) {}
+
     /// The steps counted so far. It may be well past `until`.
     fn steps(&self) -> u64;
 }

@@ -129,6 +129,10 @@ impl Run for Transitions<'_> {
         self.running.advance(until, fire).map_or_else(|end| (*end).into(), |()| Outcome::Fuel)
     }
 
+    fn forget_unreachable(&mut self) {
+        self.running.is_forgetful = true;
+    }
+
     fn steps(&self) -> u64 {
         self.running.steps()
     }

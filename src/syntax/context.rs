@@ -2,10 +2,16 @@
 //!
 //! The productions of its sort say where the hole of each frame is. That may be at any depth.
 
-use super::{Form, Grammar, Pattern, Sort, Sorts, Tree};
+use super::{Builder, Form, Grammar, Parts, Pattern, Sort, Sorts, Terms, Tree};
+use smallvec::smallvec;
 
-/// A node around a hole, and the position of the child that holds the hole.
-pub type Level = (Tree, usize);
+/// A node around a hole.
+pub struct Level<T> {
+    pub form: Form,
+    pub children: Parts<T>,
+    /// The position of the child that gives way to what is in the hole.
+    pub hole: usize,
+}
 
 /// The frames that can lie in a context of some sort.
 #[derive(Clone, Debug)]
@@ -39,31 +45,6 @@ impl Grammar {
         empty.filter(|_| is_context).map(|empty| Family { prefixes, frames, empty })
     }
 
-    /// The nodes on the way to the hole of `frame`, which is an instance of `shape`. The outermost
-    /// comes first.
-    pub fn levels(&self, mut shape: &Pattern, frame: &Tree) -> Vec<Level> {
-        let (mut levels, mut tree) = (Vec::new(), frame);
-        while let Some(at) = shape.children().iter().position(Pattern::has_hole) {
-            let cell =
-                |head: &Tree, tail: &Tree| Tree::node(Form::SEQUENCE, [head.clone(), tail.clone()]);
-            match (tree.form(), tree.children()) {
-                (Form::SEGMENTS, [front, _, rest]) => {
-                    levels.extend(front.elements().map(|head| (cell(head, &Tree::HOLE), 1)));
-                    levels.push((cell(&Tree::HOLE, rest), 0));
-                }
-                _ => levels.push((tree.clone(), at)),
-            }
-            (shape, tree) = (&shape.children()[at], &tree.children()[at]);
-        }
-        levels
-    }
-
-    /// `frame`, which is an instance of `shape`, with `inner` in its hole.
-    pub fn fill(&self, shape: &Pattern, frame: &Tree, inner: Tree) -> Tree {
-        let levels = self.levels(shape, frame).into_iter();
-        levels.rfold(inner, |inner, (node, at)| self.classify(node.with_child(at, inner)))
-    }
-
     /// Each way to see `node` as an instance of `shape` with something in its hole.
     pub fn splits(&self, shape: &Pattern, node: &Tree) -> Vec<(Tree, Tree)> {
         let slots = shape.children();
@@ -90,20 +71,50 @@ impl Grammar {
     fn segments(&self, mut rest: &Tree) -> Vec<Tree> {
         let (mut front, mut all) = (Vec::new(), Vec::new());
         while let (Form::SEQUENCE, [head, tail]) = (rest.form(), rest.children()) {
-            let parts = [self.sequence(front.clone()), head.clone(), tail.clone()];
+            let parts = [self.sequence(&front), head.clone(), tail.clone()];
             all.push(Tree::node(Form::SEGMENTS, parts));
             front.push(head.clone());
             rest = tail;
         }
         all
     }
+}
 
-    /// The context `outer` with these frames inside it. They are given innermost first.
-    pub fn nested(&self, outer: Tree, frames: &[Tree]) -> Tree {
-        let push =
-            |outer, frame: &Tree| self.classify(Tree::node(Form::INDEX, [outer, frame.clone()]));
-        frames.iter().rfold(outer, push)
+/// The nodes on the way to the hole of `frame`, which is an instance of `shape`. The outermost comes
+/// first.
+pub fn levels<T: Terms>(terms: &T, mut shape: &Pattern, frame: &T::Term) -> Vec<Level<T::Term>> {
+    let (mut levels, mut node) = (Vec::new(), frame.clone());
+    while let Some(hole) = shape.children().iter().position(Pattern::has_hole) {
+        let (form, children) =
+            (terms.form(&node), Parts::from_iter(terms.parts(&node).iter().cloned()));
+        (shape, node) = (&shape.children()[hole], children[hole].clone());
+        let cell = |head: &T::Term, tail: &T::Term, hole| Level {
+            form: Form::SEQUENCE,
+            children: smallvec![head.clone(), tail.clone()],
+            hole,
+        };
+        match (form, &children[..]) {
+            (Form::SEGMENTS, [front, own, rest]) => {
+                levels.extend(terms.elements(front).iter().map(|head| cell(head, own, 1)));
+                levels.push(cell(own, rest, 0));
+            }
+            _ => levels.push(Level { form, children, hole }),
+        }
     }
+    levels
+}
+
+/// `frame`, which is an instance of `shape`, with `inner` in its hole.
+pub fn fill<B: Builder>(
+    terms: &mut B,
+    shape: &Pattern,
+    frame: &B::Term,
+    inner: B::Term,
+) -> B::Term {
+    levels(terms, shape, frame).into_iter().rfold(inner, |inner, mut level| {
+        level.children[level.hole] = inner;
+        terms.node(level.form, level.children)
+    })
 }
 
 impl Tree {

@@ -104,6 +104,11 @@ impl Form {
         [Self::SEQUENCE, Self::NIL, Self::SEGMENTS, Self::EACH, Self::CONCAT].contains(&self)
     }
 
+    /// The form with this [`Self::index`].
+    pub fn at(index: usize) -> Option<Self> {
+        index.try_into().ok().map(Self)
+    }
+
     /// A small number, for tables.
     #[inline]
     pub fn index(self) -> usize {

@@ -33,7 +33,6 @@ pub struct Grammar {
     by_form: Vec<(Sorts, Vec<(Pattern, Sorts)>)>,
     /// Where there are several sorts of names: each namespace, and the sorts that hold its names.
     namespaces: Vec<(Namespace, Sorts)>,
-    /// Each kind of map, as the sorts of its keys and images, and the sorts that hold such maps.
     maps: Vec<(Sort, Sort, Sorts)>,
     /// Found when first needed, for all copies of the grammar.
     pub lattice: Arc<OnceLock<Lattice>>,
@@ -105,6 +104,11 @@ impl Grammar {
     /// None, unless it has several sorts of names.
     pub fn namespaces(&self) -> impl Iterator<Item = Namespace> {
         self.namespaces.iter().map(|(space, _)| *space)
+    }
+
+    /// Each kind of map: the sorts of its keys and images, and the sorts that hold such maps.
+    pub fn maps(&self) -> &[(Sort, Sort, Sorts)] {
+        &self.maps
     }
 
     /// The namespace of a pattern that stands for names alone.

@@ -1,6 +1,6 @@
 //! Sequences, which are lists of [`Form::SEQUENCE`] cells that end in [`Form::NIL`].
 
-use super::{Form, Grammar, Name, Namespace, Pattern, Sort, Tree};
+use super::{Builder, Form, Grammar, Name, Namespace, Pattern, Sort, Tree, Trees};
 
 impl Tree {
     /// The elements of a sequence. Any other tree is its own one element.
@@ -131,11 +131,7 @@ impl Grammar {
     }
 
     /// The sequence of some trees, with its sorts.
-    pub fn sequence(&self, elements: Vec<Tree>) -> Tree {
-        self.prefixed(elements, self.classify(Tree::constant(Form::NIL)))
-    }
-
-    pub fn prefixed(&self, front: Vec<Tree>, rest: Tree) -> Tree {
-        Tree::prefixed(front, rest, |cell| self.classify(cell))
+    pub fn sequence(&self, elements: &[Tree]) -> Tree {
+        Trees(self).sequence(elements)
     }
 }

@@ -111,6 +111,16 @@ impl Tree {
         Self(Cell::Many(form, none, body([a, b, c, d].into_iter().chain(rest).collect())))
     }
 
+    /// The node or map that has these [`Self::parts`].
+    pub fn from_parts(form: Form, parts: impl IntoIterator<Item = Self>) -> Self {
+        if form != Form::MAP {
+            return Self::node(form, parts);
+        }
+        let mut parts = parts.into_iter();
+        let entries = std::iter::from_fn(|| parts.next().zip(parts.next()));
+        Self::map(entries.map(|(key, image)| (key.key(), (key, image))).collect())
+    }
+
     /// The same tree, as a member of exactly these sorts.
     #[inline]
     pub fn sorted(mut self, new: Sorts) -> Self {
@@ -248,14 +258,8 @@ impl Tree {
         }
         let parts: Vec<Self> =
             deep(|| self.parts().map(|part| part.map_leaves(done, change)).collect());
-        let new = match self.view() {
-            _ if parts.iter().map(Self::key).eq(self.parts().map(Self::key)) => self.clone(),
-            View::Map(_) => {
-                let entries = parts.as_chunks().0.iter().cloned();
-                Self::map(entries.map(|[key, image]| (key.key(), (key, image))).collect())
-            }
-            _ => Self::node(self.form(), parts),
-        };
+        let is_same = parts.iter().map(Self::key).eq(self.parts().map(Self::key));
+        let new = if is_same { self.clone() } else { Self::from_parts(self.form(), parts) };
         done.insert(self.key(), new.clone());
         new.sorted(self.sorts())
     }

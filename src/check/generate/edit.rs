@@ -313,7 +313,7 @@ impl<'a> Edit<'a> {
             let name =
                 |_| Some(Tree::name(self.random.choice(&self.editor.binders)?.within(space)));
             let mut names: Vec<Tree> = (0..count).map(name).collect::<Option<_>>()?;
-            children[at] = if is_one { names.pop()? } else { grammar.sequence(names) };
+            children[at] = if is_one { names.pop()? } else { grammar.sequence(&names) };
         }
         for scoped in notations.scoped(*form, slots) {
             let outer = scope.len();

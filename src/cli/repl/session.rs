@@ -249,7 +249,8 @@ impl<'a> Session<'a> {
             )
             .map(drop);
         }
-        let evaluation = eval::evaluate(self.engine, &self.program()?, fuel, is_interrupted);
+        let evaluation =
+            eval::evaluate(self.engine, &self.program()?, (fuel, false), is_interrupted);
         finished(&evaluation)?;
         eval::report(self.engine, &evaluation, (Format::Text, false), layout, self.output).map(drop)
     }

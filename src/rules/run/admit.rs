@@ -1,9 +1,9 @@
 //! Whether a case applies: its tests and its guards.
 
 use super::case::{Case, Guard, Path, Test, Tests};
-use super::{Executor, Stop, structure::has_key};
+use super::{Executor, Stop};
 use crate::rules::Relation;
-use crate::syntax::{Name, Origin, Sort, Tree, Unknown, all_hold};
+use crate::syntax::{Sort, Tree, Unknown, all_hold};
 
 impl Executor<'_> {
     #[inline]
@@ -63,15 +63,13 @@ impl Executor<'_> {
             Guard::Compare(left, relation, right) => {
                 let (left, right) = (self.value(left, base)?, self.value(right, base)?);
                 self.known([&left, &right]).map_err(Stop::Needs)?;
-                let is_free = |name| self.code.definition.notations.is_free(name, &right);
                 match relation {
                     Relation::Equal => self.are_equal(&left, &right),
                     Relation::Unequal => !self.are_equal(&left, &right),
-                    Relation::FreeIn => left.as_name().is_some_and(is_free),
-                    Relation::NotFreeIn => !left.as_name().is_some_and(is_free),
-                    Relation::In => has_key(&right, &left),
-                    Relation::NotIn => !has_key(&right, &left),
-                    _ => relation.holds(left.as_integer().cmp(&right.as_integer())) == Some(true),
+                    Relation::Less | Relation::AtMost => {
+                        relation.holds(left.as_integer().cmp(&right.as_integer())) == Some(true)
+                    }
+                    _ => self.operate(|mut on, _| on.is_member(&left, *relation, &right)),
                 }
             }
             Guard::Each(each) => match self.each(each, base) {
@@ -86,22 +84,11 @@ impl Executor<'_> {
                 self.solve(std::slice::from_ref(guard), base, &mut |_| Ok(true))?
             }
             Guard::Fresh(name) => {
-                self.count_fresh()?;
-                let new = name.map_or_else(
-                    || Tree::location(self.fresh.into()),
-                    |name| Tree::name(name.made(Origin::Fresh, self.fresh)),
-                );
-                self.stack.push(self.classify(new));
+                let new = self.operate(|mut on, _| on.fresh(*name))?;
+                self.stack.push(new);
                 true
             }
         })
-    }
-
-    /// The number of one more name or location.
-    pub(super) fn count_fresh(&mut self) -> Result<u32, Stop> {
-        self.fresh =
-            Some(self.fresh + 1).filter(|count| *count < Name::INDICES).ok_or(Stop::Overflow)?;
-        Ok(self.fresh)
     }
 
     /// Whether a tree has a sort, however the program is completed.

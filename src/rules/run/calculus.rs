@@ -8,7 +8,7 @@ use super::{
     decide::Group,
 };
 use crate::rules::{Definition, Rule};
-use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree};
+use crate::syntax::{Diagnostic, Language, Pattern, Place, Sort, Tree, Trees, fill, levels};
 use std::sync::Arc;
 
 pub struct Calculus {
@@ -110,13 +110,15 @@ impl Calculus {
 
     /// The nodes around the hole of some contexts, innermost first. Each has `□` as a child.
     pub fn frames(&self, contexts: &[Tree]) -> Vec<Tree> {
-        let Definition { frames, grammar, .. } = &**self.definition();
+        let frames = &self.definition().frames;
         let (mut executor, mut all) =
             (Executor::new(&self.code, [&[Tree::HOLE], contexts].concat()), Vec::new());
         while let Ok(Some(frame)) = executor.fire(&self.exit) {
-            let levels =
-                grammar.levels(&frames[frame].closure, &executor.stack[0]).into_iter().rev();
-            all.extend(levels.map(|(node, at)| node.with_child(at, Tree::HOLE)));
+            let levels = levels(&Trees(()), &frames[frame].closure, &executor.stack[0]);
+            all.extend(levels.into_iter().rev().map(|mut level| {
+                level.children[level.hole] = Tree::HOLE;
+                Tree::node(level.form, level.children)
+            }));
         }
         all
     }
@@ -175,7 +177,7 @@ impl Reduction<'_> {
         let (frame, node) = (&definition.frames[frame], &self.executor.stack[0]);
         self.executor.stack[0] = match frame.is_direct() {
             true => definition.grammar.classify(node.with_child(frame.hole, focus)),
-            false => definition.grammar.fill(&frame.closure, node, focus),
+            false => fill(&mut Trees(&definition.grammar), &frame.closure, node, focus),
         };
         true
     }

@@ -34,9 +34,8 @@ pub enum Expression {
     Call(usize, Vec<Expression>),
     /// Arithmetic, or an operation on a map.
     Builtin(Form, Vec<Expression>),
-    /// A term, and then each name before what replaces it. The result must have this sort.
-    Substitute(Sort, Vec<Expression>),
-    /// An operation on sequences, contexts, sets or binders, with the sort of its result.
+    /// An operation on sequences, contexts, sets or binders, with the sort of its result. A
+    /// substitution has a term, and then each name before what replaces it.
     Structural(Form, Sort, Vec<Expression>),
     /// The sequence of the one output.
     Each(Box<Each>),

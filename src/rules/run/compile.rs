@@ -6,7 +6,7 @@
 use super::case::{Case, Expression, Guard, Membership, Path, Test, Tests};
 use super::{decide::Group, solve::Plan};
 use crate::rules::{Condition, Definition, Relation, Rule, Types};
-use crate::syntax::{Family, Form, Pattern, Variable};
+use crate::syntax::{Family, Form, Pattern, Sort, Variable};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -53,6 +53,17 @@ pub(super) struct Known<'p> {
     always: &'p [Pattern],
     /// Given that all tests of form pass, in this tree and in the trees around it.
     if_shaped: &'p [Pattern],
+}
+
+impl Code {
+    /// The frames of every sort of contexts.
+    pub fn frames(&self) -> impl Iterator<Item = &Pattern> {
+        self.families.iter().flatten().flat_map(|(family, _)| &family.frames)
+    }
+
+    pub fn family(&self, sort: Sort) -> Option<&Family> {
+        self.families[sort.index()].as_ref().map(|(family, _)| family)
+    }
 }
 
 impl<'p> Known<'p> {
@@ -304,9 +315,10 @@ impl<'a> Compiler<'a> {
                 Expression::Node(*form, self.membership(*form, pattern), children)
             }
             Pattern::Call(Form::STATIC_LAMBDA, ..) => self.static_function(pattern, scope),
-            Pattern::Call(Form::SUBSTITUTION, sort, _) => Expression::Substitute(*sort, operands()),
             Pattern::Call(Form::EACH, _, element) => self.sequence(element, scope),
-            Pattern::Call(form, sort, _) if definition.is_structural(*form) => {
+            Pattern::Call(form, sort, _)
+                if *form == Form::SUBSTITUTION || definition.is_structural(*form) =>
+            {
                 Expression::Structural(*form, *sort, operands())
             }
             Pattern::Call(form, ..) => match (

@@ -22,18 +22,6 @@ impl Group {
         Self(decide(cases, grammar, &[], &mut { LEAVES }))
     }
 
-    /// Every case, once for each leaf that holds it.
-    pub fn cases(&self) -> Vec<&Case> {
-        let (mut pending, mut all) = (vec![&self.0], Vec::new());
-        while let Some(decision) = pending.pop() {
-            match decision {
-                Decision::Try(cases) => all.extend(cases),
-                Decision::Switch(.., branches) => pending.extend(branches),
-            }
-        }
-        all
-    }
-
     /// The cases that may match these registers, unless that depends on an unknown.
     #[inline]
     pub fn candidates(&self, registers: &[Tree]) -> Result<&[Case], Stop> {

@@ -246,12 +246,6 @@ impl<'a> Executor<'a> {
                 self.stack.truncate(top);
                 result
             }
-            Expression::Substitute(sort, operands) => {
-                self.push_all(operands, base)?;
-                let result = self.substitute(*sort, top);
-                self.stack.truncate(top);
-                result
-            }
             Expression::Structural(form, sort, operands) => {
                 self.push_all(operands, base)?;
                 let result = self.structural(*form, *sort, top);

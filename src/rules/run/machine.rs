@@ -11,6 +11,9 @@ use std::sync::{Arc, OnceLock};
 
 /// A run changes to bytecode after this many steps. For a shorter one that would not pay.
 const WARM_UP: u64 = 2_000;
+/// A run that has left the bytecode warms up once more for each so many nodes that it took along.
+/// So all its changes together cost a fraction of its steps.
+const NODES_PER_WARM_UP: u64 = 100;
 
 /// A transition that can be taken, what it gives, and the next fresh number after it.
 type Way = (usize, Vec<Tree>, u32);
@@ -212,10 +215,14 @@ pub struct Running<'a> {
     /// The end of a program that could not start.
     end: Option<End>,
     steps: u64,
-    /// The step at which to change to bytecode, unless that was tried.
+    /// How many steps it takes on trees before it changes to bytecode, if it ever does.
     pub warm_up: Option<u64>,
-    /// What holds the configuration after that.
+    /// The step before which it does not come back to the bytecode.
+    detour_end: u64,
+    /// What holds the configuration while it runs as bytecode.
     interpreter: Option<Interpreter<'a>>,
+    /// Whether the unreachable cells of a store may be dropped.
+    pub is_forgetful: bool,
     pub chooser: Chooser,
     /// How many transitions the last one was picked from.
     pub choices: usize,
@@ -237,7 +244,9 @@ impl<'a> Running<'a> {
             end,
             steps: 0,
             warm_up,
+            detour_end: 0,
             interpreter: None,
+            is_forgetful: false,
             chooser: Chooser::First,
             choices: 1,
         }
@@ -262,33 +271,51 @@ impl<'a> Running<'a> {
         until: u64,
         mut fire: impl FnMut(usize, u64),
     ) -> Result<(), Box<End>> {
-        let machine = self.machine;
         while self.steps <= until {
-            if let Some(mode) = self.mode
-                && self.warm_up.take_if(|steps| *steps <= self.steps).is_some()
+            if self.interpreter.is_none()
+                && self.warm_up.is_some_and(|steps| self.steps >= steps.max(self.detour_end))
             {
-                let code = machine
-                    .bytecode
-                    .get_or_init(|| assemble(&machine.code, &machine.modes, &machine.targets));
-                self.interpreter = code
-                    .as_ref()
-                    .and_then(|code| Interpreter::new(code, mode, &self.executor.stack));
+                self.enter_bytecode();
             }
             let Some(interpreter) = &mut self.interpreter else {
                 fire(self.step()?, 1);
                 continue;
             };
-            let fuel = (until - self.steps).saturating_add(1);
-            let (mut left, mut fired) = (fuel, vec![0; machine.targets.len()]);
-            if interpreter.run(&mut left, &mut fired).is_none() {
-                self.executor.stack = interpreter.components(&machine.definition().grammar);
-                (self.mode, self.interpreter) = (Some(interpreter.mode), None);
+            let has_left = interpreter.run((until - self.steps).saturating_add(1)).is_none();
+            let steps = interpreter.steps();
+            for (transition, count) in interpreter.fired.iter_mut().enumerate() {
+                fire(transition, std::mem::take(count));
             }
-            fired.into_iter().enumerate().for_each(|(transition, count)| fire(transition, count));
-            self.steps += fuel - left;
-            self.executor.skip_steps(fuel - left);
+            self.steps += steps;
+            self.executor.skip_steps(steps);
+            if has_left {
+                self.leave_bytecode();
+            }
         }
         Ok(())
+    }
+
+    fn enter_bytecode(&mut self) {
+        let Machine { code, modes, targets, bytecode, .. } = self.machine;
+        let bytecode = bytecode.get_or_init(|| assemble(code, modes, targets));
+        self.interpreter = bytecode.as_ref().zip(self.mode).and_then(|(bytecode, mode)| {
+            let configuration = (mode, &self.executor.stack[..], self.executor.fresh);
+            Interpreter::new((bytecode, code), configuration, self.is_forgetful)
+        });
+        match self.interpreter {
+            Some(_) => self.executor.stack.clear(),
+            None => self.warm_up = None,
+        }
+    }
+
+    fn leave_bytecode(&mut self) {
+        let Some((interpreter, warm_up)) = self.interpreter.take().zip(self.warm_up) else {
+            return;
+        };
+        (self.mode, self.executor.fresh) = (Some(interpreter.mode), interpreter.fresh);
+        let nodes;
+        (self.executor.stack, nodes) = interpreter.into_components();
+        self.detour_end = self.steps + 1 + warm_up * (1 + nodes as u64 / NODES_PER_WARM_UP);
     }
 
     /// Takes one transition, and gives its position.

@@ -13,11 +13,12 @@ mod execute;
 mod explain;
 mod lower;
 mod machine;
+mod operations;
 mod reducts;
 mod search;
 pub mod solve;
 mod stop;
-mod structure;
+mod stores;
 mod unload;
 
 pub use calculus::{Calculus, Reduction};

@@ -3,7 +3,7 @@
 use super::case::{Case, Guard, Tests, Way};
 use super::{Executor, Stop};
 use crate::shared::deep;
-use crate::syntax::{Form, Sort, Tree};
+use crate::syntax::{Builder, Form, Sort, Tree, Trees};
 
 /// How many nodes a run remembers the frames of.
 const REMEMBERED: usize = 50_000;
@@ -111,7 +111,7 @@ impl<'a> Executor<'a> {
     ) -> Result<bool, Stop> {
         let (code, top) = (self.code, self.stack.len());
         let grammar = &code.definition.grammar;
-        let family = |sort: Sort| code.families[sort.index()].as_ref().map(|(family, _)| family);
+
         // The second part is built only if the first one passes.
         let mut attempt = |own: &mut Self, first: Tree, second: &dyn Fn() -> Tree| {
             own.stack.splice(top.., [first]);
@@ -123,7 +123,7 @@ impl<'a> Executor<'a> {
         match way {
             Way::Sequence => {
                 let (mut front, mut rest) = (Vec::new(), &subject);
-                while !attempt(self, grammar.sequence(front.clone()), &|| rest.clone())? {
+                while !attempt(self, grammar.sequence(&front), &|| rest.clone())? {
                     let (Form::SEQUENCE, [head, tail]) = (rest.form(), rest.children()) else {
                         return Ok(false);
                     };
@@ -133,13 +133,15 @@ impl<'a> Executor<'a> {
             }
             Way::Stack(sort) => {
                 let (mut inner, mut outer, mut frames) = (Vec::new(), &subject, subject.stack());
-                let own = sort.and_then(family);
+                let own = sort.and_then(|sort| code.family(sort));
                 let empty =
                     grammar.classify(Tree::constant(own.map_or(Form::HOLE, |own| own.empty)));
                 let is_own = |frame: &Tree| {
                     own.is_none_or(|own| own.frames.iter().any(|shape| shape.admits(frame)))
                 };
-                while !attempt(self, outer.clone(), &|| grammar.nested(empty.clone(), &inner))? {
+                while !attempt(self, outer.clone(), &|| {
+                    Trees(grammar).nested(empty.clone(), &inner)
+                })? {
                     let Some((frame, rest)) = frames.next().filter(|(frame, _)| is_own(frame))
                     else {
                         return Ok(false);
@@ -149,7 +151,7 @@ impl<'a> Executor<'a> {
                 }
             }
             Way::Term(sort) => {
-                let own = family(*sort).ok_or(Stop::Mismatch)?;
+                let own = code.family(*sort).ok_or(Stop::Mismatch)?;
                 let mut pending = vec![(grammar.classify(Tree::constant(own.empty)), subject)];
                 loop {
                     let Some((context, node)) = pending.pop() else { return Ok(false) };
@@ -157,7 +159,7 @@ impl<'a> Executor<'a> {
                         break;
                     }
                     for (frame, inner) in self.frames_of(*sort, &node)?.into_iter().rev() {
-                        let context = grammar.nested(context.clone(), &[frame]);
+                        let context = Trees(grammar).nested(context.clone(), &[frame]);
                         pending.extend(
                             context.sorts().meets(own.prefixes).then_some((context, inner)),
                         );

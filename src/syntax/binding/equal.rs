@@ -2,68 +2,67 @@
 
 use super::Binding;
 use crate::shared::deep;
-use crate::syntax::{Form, Origin, Tree, View};
+use crate::syntax::{Builder, Form, Key, Name, Origin, Parts, Scoped, Tree, Trees};
 use rustc_hash::FxHashSet;
 
 impl Binding<'_> {
     /// Whether two trees differ at most in the names of their binders. Shared parts are compared once.
     #[inline]
     pub fn equal(self, left: &Tree, right: &Tree) -> bool {
-        left == right
-            || (!left.is_leaf()
-                && Comparison { binding: self, equal: FxHashSet::default() }.trees(left, right, 0))
+        left == right || (!left.is_leaf() && self.equal_in(&mut Trees(self.grammar), left, right))
+    }
+
+    pub fn equal_in<B: Builder>(self, terms: &mut B, left: &B::Term, right: &B::Term) -> bool {
+        Comparison { binding: self, terms, equal: FxHashSet::default() }.terms(left, right, 0)
     }
 }
 
-struct Comparison<'a> {
+struct Comparison<'a, B> {
     binding: Binding<'a>,
-    equal: FxHashSet<[(Form, u64); 2]>,
+    terms: &'a mut B,
+    equal: FxHashSet<[Key; 2]>,
 }
 
-impl Comparison<'_> {
-    /// `renamed` counts the binders around the trees that were given a common name.
-    fn trees(&mut self, left: &Tree, right: &Tree, renamed: u32) -> bool {
-        if left.is_leaf() || right.is_leaf() || left.form() != right.form() {
-            return left == right;
-        }
-        let keys = [left.key(), right.key()];
+impl<B: Builder> Comparison<'_, B> {
+    /// `renamed` counts the binders around the terms that were given a common name.
+    fn terms(&mut self, left: &B::Term, right: &B::Term, renamed: u32) -> bool {
+        let keys @ [(form, _), (other, _)] = [left, right].map(|term| self.terms.key(term));
         if keys[0] == keys[1] || self.equal.contains(&keys) {
             return true;
         }
-        let are_equal = deep(|| match (left.view(), right.view()) {
-            (View::Map(one), View::Map(other)) => {
-                one.size() == other.size()
-                    && left.parts().zip(right.parts()).all(|(a, b)| self.trees(a, b, renamed))
-            }
-            _ => self.nodes(left, right, renamed),
-        });
+        if form != other || self.terms.is_leaf(left) || self.terms.is_leaf(right) {
+            return false;
+        }
+        let (left, right) = (self.terms.parts(left), self.terms.parts(right));
+        let are_equal =
+            left.len() == right.len() && deep(|| self.parts(form, &left, &right, renamed));
         self.equal.extend(are_equal.then_some(keys));
         are_equal
     }
 
-    fn nodes(&mut self, left: &Tree, right: &Tree, renamed: u32) -> bool {
+    fn parts(&mut self, form: Form, left: &[B::Term], right: &[B::Term], renamed: u32) -> bool {
         let binding = self.binding;
-        let parts = |node| binding.notations.scoped(left.form(), Tree::children(node));
-        parts(left).zip(parts(right)).all(|(one, other)| {
-            if one.binders().eq(other.binders()) {
-                return self.trees(one.part, other.part, renamed);
+        let [left, right] = [left, right].map(|parts| binding.notations.scoped(form, parts));
+        left.zip(right).all(|(one, other)| {
+            let names = |side: &Scoped<B::Term>| -> Parts<_> {
+                side.binders().map(|binder| self.terms.names(binder)).collect()
+            };
+            let (these, those) = (names(&one), names(&other));
+            if these == those {
+                return self.terms(one.part, other.part, renamed);
             }
-            if one
-                .binders()
-                .zip(other.binders())
-                .any(|(a, b)| a.names().count() != b.names().count())
-            {
+            if these.iter().zip(&those).any(|(these, those)| these.len() != those.len()) {
                 return false;
             }
-            let common = || {
-                let names = (renamed..).zip(one.names());
-                names.map(|(index, name)| {
-                    Tree::name(name.made(Origin::Apart, crate::Name::INDICES - 1 - index))
-                })
-            };
-            let [a, b] = [&one, &other]
-                .map(|side| binding.substitute(side.part, side.names().zip(common())));
-            self.trees(&a, &b, renamed + one.names().count() as u32)
+            let common = (renamed..).zip(these.iter().flatten()).map(|(index, name)| {
+                self.terms.name(name.made(Origin::Apart, Name::INDICES - 1 - index))
+            });
+            let common: Parts<_> = common.collect();
+            let [one, other] = [(one, these), (other, those)].map(|(side, names)| {
+                let pairs = names.into_iter().flatten().zip(common.iter().cloned());
+                binding.substitute_in(self.terms, side.part, pairs)
+            });
+            self.terms(&one, &other, renamed + common.len() as u32)
         })
     }
 }

@@ -2,33 +2,37 @@
 
 use super::NameSet;
 use crate::shared::deep;
-use crate::syntax::{Name, Notations, Pattern, Tree, Variable, View};
+use crate::syntax::{Name, Notations, Parts, Pattern, Terms, Tree, Trees, Variable};
 
 impl Notations {
     /// The free names of a tree. Each node finds them once and keeps them, so a tree must be asked
     /// under the binders of one language only: that which built or imported it.
     pub fn free_names(&self, tree: &Tree) -> NameSet {
-        let Some(known) = tree.known_names() else {
-            let mut names = NameSet::default();
-            tree.as_name().into_iter().for_each(|name| names.insert(name));
-            return names;
-        };
-        known.get_or_init(|| deep(|| self.find_free_names(tree))).clone()
+        self.free_names_in(&mut Trees(()), tree)
     }
 
-    fn find_free_names(&self, tree: &Tree) -> NameSet {
-        if let View::Map(_) = tree.view() {
-            let parts = tree.parts().map(|part| self.free_names(part));
-            return parts.fold(NameSet::default(), NameSet::union);
+    pub fn free_names_in<T: Terms>(&self, terms: &mut T, term: &T::Term) -> NameSet {
+        if terms.is_leaf(term) {
+            let mut names = NameSet::default();
+            terms.as_name(term).into_iter().for_each(|name| names.insert(name));
+            return names;
         }
-        let (mut all, mut leaves) = (NameSet::default(), smallvec::SmallVec::<[Name; 2]>::new());
-        for scoped in self.scoped(tree.form(), tree.children()) {
-            let mut bound = scoped.names();
-            if let Some(name) = scoped.part.as_name() {
-                leaves.extend(bound.all(|binder| binder != name).then_some(name));
-            } else if !scoped.part.is_leaf() {
-                let mut names = self.free_names(scoped.part);
-                bound.for_each(|name| names.remove(name));
+        terms.known_names(term).cloned().unwrap_or_else(|| {
+            let names = deep(|| self.find_free_names(terms, term));
+            terms.remember_names(term, names.clone());
+            names
+        })
+    }
+
+    fn find_free_names<T: Terms>(&self, terms: &mut T, node: &T::Term) -> NameSet {
+        let (mut all, mut leaves, parts) = (NameSet::default(), Parts::new(), terms.parts(node));
+        for scoped in self.scoped(terms.form(node), &parts) {
+            let bound: Parts<Name> = scoped.binders().flat_map(|it| terms.names(it)).collect();
+            if let Some(name) = terms.as_name(scoped.part) {
+                leaves.extend((!bound.contains(&name)).then_some(name));
+            } else if !terms.is_leaf(scoped.part) {
+                let mut names = self.free_names_in(terms, scoped.part);
+                bound.into_iter().for_each(|name| names.remove(name));
                 all = all.union(names);
             }
         }
@@ -38,10 +42,17 @@ impl Notations {
 
     #[inline]
     pub fn is_free(&self, name: Name, tree: &Tree) -> bool {
-        match tree.known_names().map(|known| known.get()) {
-            None => tree.as_name() == Some(name),
-            Some(Some(names)) => names.contains(name),
-            Some(None) => self.free_names(tree).contains(name),
+        self.is_free_in(&mut Trees(()), name, tree)
+    }
+
+    #[inline]
+    pub fn is_free_in<T: Terms>(&self, terms: &mut T, name: Name, term: &T::Term) -> bool {
+        if terms.is_leaf(term) {
+            return terms.as_name(term) == Some(name);
+        }
+        match terms.known_names(term) {
+            Some(names) => names.contains(name),
+            None => self.free_names_in(terms, term).contains(name),
         }
     }
 

@@ -244,7 +244,8 @@ impl<'a> Solver<'a> {
                 self.store.unify(&left, &right).into()
             }
             Step::Fresh(at) => {
-                let number = self.executor.count_fresh().map_err(|_| Abort::Exhausted)?;
+                let number =
+                    self.executor.operate(|mut on, _| on.count()).map_err(|_| Abort::Exhausted)?;
                 let unknown = self.store.top(&environment[*at]).as_unknown();
                 let grammar = &self.code.definition.grammar;
                 let sort = unknown

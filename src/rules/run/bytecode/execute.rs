@@ -1,0 +1,291 @@
+//! The loop that runs instructions.
+
+use super::heap::{Heap, Tag, Word};
+use super::instruction::{Association, Exit, Instruction, Label, Register, Switch, Window, ZERO};
+use super::{Bytecode, Interpreter};
+use crate::rules::Relation;
+use crate::rules::run::{Code, Stop, builtin::arithmetic, operations::Operations};
+use crate::syntax::{Builder, Form, Parts, Sort, Terms};
+
+/// The registers of all the calls in progress.
+const STACK: usize = 1 << 24;
+
+/// Why the loop has stopped. Each time, the components are those that a transition starts from.
+#[derive(PartialEq, Eq)]
+pub enum Pause {
+    /// It took the transitions that it was asked for, or the heap is full.
+    Done,
+    /// The calls are used up.
+    Calls,
+}
+
+impl Interpreter<'_> {
+    /// Takes at least one transition and at most `transitions`, unless the executor must go on.
+    pub(super) fn execute(&mut self, mut transitions: u64) -> Option<Pause> {
+        let Self {
+            bytecode, code, heap, stack, callers, mode, fired, calls, fresh: committed, ..
+        } = self;
+        let (Bytecode { instructions, tables, modes, .. }, fired) = (*bytecode, &mut fired[..]);
+        let (instructions, tables) = (&instructions[..], &tables[..]);
+        let (mut base, mut fresh) = (0, *committed);
+        let mut registers = window(stack, base)?;
+        let mut next = switch(modes[*mode].entry, tables, heap, registers)?;
+        callers.clear();
+
+        macro_rules! set {
+            ($to:expr, $word:expr) => {{
+                let word = $word;
+                registers[usize::from(*$to)] = word;
+            }};
+        }
+        macro_rules! build {
+            ($start:expr, $words:expr) => {{
+                set!($start, Word::new(0, heap.size() as u32));
+                heap.extend(&$words.read(registers));
+            }};
+        }
+        macro_rules! fire {
+            ($exit:expr, $components:expr) => {{
+                let (Exit { transition, mode: target, then }, components) =
+                    ($exit, $components.read(registers));
+                registers[..components.len()].copy_from_slice(&components);
+                (*mode, *committed) = (*target as usize, fresh);
+                fired[*transition as usize] += 1;
+                transitions -= 1;
+                if transitions == 0 {
+                    return Some(Pause::Done);
+                }
+                next = switch(*then, tables, heap, registers)?;
+            }};
+        }
+        macro_rules! spend {
+            ($count:expr) => {
+                let Some(left) = calls.checked_sub($count) else { return Some(Pause::Calls) };
+                *calls = left;
+            };
+        }
+
+        loop {
+            let instruction = instructions.get(next as usize)?;
+            let at = |register: &Register| registers[usize::from(*register)];
+            next += 1;
+            match instruction {
+                Instruction::Switch(test) => next = switch(*test, tables, heap, registers)?,
+                Instruction::Open { on, tag, to, .. } if at(on).tag() == *tag => {
+                    unpack(heap.two(at(on), 0), *to, registers)
+                }
+                Instruction::Unpack { node, offset, to } => {
+                    unpack(heap.two(at(node), *offset), *to, registers)
+                }
+                Instruction::HasSort { on, bit, .. } if at(on).header() & bit != 0 => {}
+                Instruction::IsFrame { on, sort, .. } if is_frame(code, heap, at(on), *sort)? => {}
+                Instruction::Compare { sides, relation, .. }
+                    if compare(code, heap, sides.read(registers), *relation)? => {}
+                Instruction::Open { otherwise, .. }
+                | Instruction::HasSort { otherwise, .. }
+                | Instruction::IsFrame { otherwise, .. }
+                | Instruction::Compare { otherwise, .. }
+                | Instruction::Go(otherwise) => next = *otherwise,
+                Instruction::Move { from, to } => set!(to, from.read(registers)[0]),
+
+                Instruction::Build2(start, words) => build!(start, words),
+                Instruction::Build4(start, words) => build!(start, words),
+                Instruction::Build6(start, words) => build!(start, words),
+                Instruction::Classify { from, to } => {
+                    set!(to, heap.classify(from.read(registers)[0]))
+                }
+                Instruction::Arithmetic { operator, operands, to } => {
+                    let [left, right] = operands.read(registers).map(|word| heap.as_integer(word));
+                    set!(to, heap.integer(arithmetic(*operator, left?, right?).ok()?));
+                }
+                Instruction::LookUp { operands, to, otherwise } => {
+                    let [map, key] = operands.read(registers);
+                    match heap.image(&map, &key) {
+                        Some(image) => set!(to, image),
+                        None => next = *otherwise,
+                    }
+                }
+                Instruction::Operate { operation, operands, to, otherwise } => {
+                    let operands: Parts<Word> =
+                        operands.iter().map(|it| at(&it.0).plus(it.1)).collect();
+                    let mut count = fresh;
+                    match operate(
+                        Operations { code, terms: heap, fresh: &mut count },
+                        *operation,
+                        &operands,
+                    ) {
+                        Ok(result) => set!(to, result),
+                        Err(stop) if stop.is_failure() => next = *otherwise,
+                        Err(_) => return None,
+                    }
+                    fresh = count;
+                    if heap.is_full() {
+                        transitions = 1;
+                    }
+                }
+                Instruction::Cut { list, rest, end, to } => {
+                    let size = heap.size();
+                    set!(to, cut(heap, at(list), at(rest), *end));
+                    spend!((heap.size() - size) as u64 / 2);
+                }
+                Instruction::Reverse(list) => {
+                    let mut elements = heap.elements(&at(list));
+                    elements.reverse();
+                    spend!(elements.len() as u64);
+                    set!(list, heap.sequence(&elements));
+                }
+
+                Instruction::Fresh { like, to } => {
+                    let mut count = fresh;
+                    set!(
+                        to,
+                        Operations { code, terms: heap, fresh: &mut count }.fresh(*like).ok()?
+                    );
+                    fresh = count;
+                }
+                Instruction::Count(to) => set!(to, Word::new(0, fresh)),
+                Instruction::Recount(from) => {
+                    fresh = from.map_or(*committed, |from| at(&from).payload())
+                }
+
+                Instruction::Find { key, list, shape, to, otherwise } => {
+                    match find(heap, at(key), at(list), shape) {
+                        Ok(image) => set!(to, image),
+                        Err(rest) => {
+                            set!(to, rest);
+                            next = *otherwise;
+                        }
+                    }
+                }
+                Instruction::Call { entry, arguments, to, otherwise } => {
+                    spend!(1);
+                    let arguments = arguments.read(registers);
+                    callers.push((base, next, *otherwise));
+                    (next, base) = (*entry, base + usize::from(*to));
+                    registers = window(stack, base)?;
+                    registers[..arguments.len()].copy_from_slice(&arguments);
+                }
+                Instruction::TailCall { entry, arguments } => {
+                    spend!(1);
+                    let arguments = arguments.read(registers);
+                    registers[..arguments.len()].copy_from_slice(&arguments);
+                    next = *entry;
+                }
+                Instruction::Return(result) => {
+                    registers[0] = result.read(registers)[0];
+                    (base, next, _) = callers.pop()?;
+                    registers = window(stack, base)?;
+                }
+                Instruction::Fail => {
+                    (base, _, next) = callers.pop()?;
+                    registers = window(stack, base)?;
+                }
+
+                Instruction::Fire4(exit, components) => fire!(exit, components),
+                Instruction::Fire8(exit, components) => fire!(exit, components),
+                Instruction::Leave => return None,
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn switch(
+    test: Switch,
+    tables: &[[Label; 256]],
+    heap: &Heap,
+    registers: &mut Window,
+) -> Option<Label> {
+    let node = registers[usize::from(test.on)];
+    unpack(heap.two(node, 0), test.to, registers);
+    Some(tables.get(test.table as usize)?[usize::from(node.tag())])
+}
+
+#[inline(always)]
+fn unpack([first, second]: [Word; 2], to: Register, registers: &mut Window) {
+    registers[usize::from(to)] = first;
+    registers[usize::from(to.wrapping_add(1))] = second;
+}
+
+#[inline]
+fn window(stack: &mut Vec<Word>, base: usize) -> Option<&mut Window> {
+    let needed = base + size_of::<Window>() / size_of::<Word>();
+    if stack.len() < needed && base < STACK {
+        stack.resize(2 * needed, Word::default());
+    }
+    let registers: &mut Window = stack.get_mut(base..)?.first_chunk_mut()?;
+    registers[usize::from(ZERO)] = Word::default();
+    Some(registers)
+}
+
+#[inline(always)]
+fn find(heap: &Heap, key: Word, mut list: Word, shape: &Association) -> Result<Word, Word> {
+    let has = |node: Word, tag: Option<Tag>| tag.is_none_or(|tag| node.tag() == tag);
+    while has(list, shape.cell) {
+        let (entry, tag) =
+            shape.entry.map_or((list, None), |(at, tag)| (heap.child(list, at), tag));
+        let own = heap.child(entry, shape.key);
+        if !has(entry, tag) || own.arity() > 0 {
+            break;
+        } else if own == key {
+            return Ok(heap.child(entry, shape.image));
+        }
+        list = heap.child(list, shape.tail);
+    }
+    Err(list)
+}
+
+#[inline(always)]
+fn compare(
+    code: &Code,
+    heap: &mut Heap,
+    [left, right]: [Word; 2],
+    relation: Relation,
+) -> Option<bool> {
+    let is_settled = left.arity() == 0 || left == right;
+    match relation {
+        Relation::Equal if is_settled => Some(left == right),
+        Relation::Unequal if is_settled => Some(left != right),
+        Relation::Less | Relation::AtMost => {
+            relation.holds(heap.as_integer(left)?.cmp(&heap.as_integer(right)?))
+        }
+        _ => Some(relate(code, heap, [left, right], relation)),
+    }
+}
+
+#[inline(never)]
+fn relate(code: &Code, heap: &mut Heap, [left, right]: [Word; 2], relation: Relation) -> bool {
+    if let Relation::Equal | Relation::Unequal = relation {
+        return code.definition.binding().equal_in(heap, &left, &right)
+            == (relation == Relation::Equal);
+    }
+    Operations { code, terms: heap, fresh: &mut 0 }.is_member(&left, relation, &right)
+}
+
+#[inline(never)]
+fn is_frame(code: &Code, heap: &Heap, frame: Word, sort: Sort) -> Option<bool> {
+    Some(code.family(sort)?.frames.iter().any(|shape| heap.admits(shape, &frame)))
+}
+
+#[inline(never)]
+fn operate(
+    mut on: Operations<Heap>,
+    operation: Option<(Form, Sort)>,
+    operands: &[Word],
+) -> Result<Word, Stop> {
+    let Some((form, sort)) = operation else { return on.update(operands) };
+    let result = on.structural(form, sort, operands)?;
+    let is_sound = form != Form::SUBSTITUTION || on.terms.has_sort(&result, sort);
+    if is_sound { Ok(result) } else { Err(Stop::LeavesGrammar(sort)) }
+}
+
+#[inline(never)]
+fn cut(heap: &mut Heap, mut list: Word, rest: Word, end: Form) -> Word {
+    let (mut front, is_sequence, end) = (Parts::new(), end == Form::NIL, heap.constant(end));
+    while list != rest {
+        let [first, second] = heap.two(list, 0);
+        front.push(if is_sequence { first } else { second });
+        list = if is_sequence { second } else { first };
+    }
+    if is_sequence { heap.prefixed(&front, end) } else { heap.nested(end, &front) }
+}

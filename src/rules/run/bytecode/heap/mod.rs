@@ -1,0 +1,118 @@
+//! Terms as words in one array.
+
+mod convert;
+mod map;
+mod names;
+mod sweep;
+mod terms;
+mod word;
+
+pub use names::Names;
+pub use word::{Legend, Tag, Word};
+
+use crate::collector::Collector;
+use crate::syntax::{Builder, Grammar};
+use names::FreeNames;
+
+pub struct Heap<'a> {
+    words: Vec<Word>,
+    collector: Collector,
+    grammar: &'a Grammar,
+    legend: &'a Legend,
+    pub names: Names,
+    free: FreeNames,
+}
+
+impl<'a> Heap<'a> {
+    pub fn new(grammar: &'a Grammar, legend: &'a Legend, names: Names) -> Self {
+        let (words, collector, free) = Default::default();
+        Self { words, collector, grammar, legend, names, free }
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.words.len()
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.size() >= self.collector.limit
+    }
+
+    #[inline]
+    pub fn extend(&mut self, words: &[Word]) {
+        self.words.extend_from_slice(words);
+    }
+
+    /// A new node. `header` lacks the arity.
+    #[inline]
+    fn allocate(&mut self, header: u32, children: &[Word]) -> Word {
+        let address = self.size() as u32;
+        self.extend(children);
+        Word::new(header | (children.len() as u32) << Word::ARITY_AT, address)
+    }
+
+    #[inline]
+    pub fn children(&self, word: Word) -> &[Word] {
+        if word.arity() == 0 { &[] } else { &self.words[word.payload() as usize..][..word.arity()] }
+    }
+
+    /// A child of a node. What lies past its last child means nothing.
+    #[inline]
+    pub fn child(&self, node: Word, position: u8) -> Word {
+        self.words.get(node.payload() as usize + usize::from(position)).copied().unwrap_or_default()
+    }
+
+    /// Two children of a node, from `offset` on.
+    #[inline]
+    pub fn two(&self, node: Word, offset: u8) -> [Word; 2] {
+        let address = node.payload() as usize + usize::from(offset);
+        match self.words.get(address..address + 2) {
+            Some(&[first, second]) => [first, second],
+            _ => [self.child(node, offset), Word::default()],
+        }
+    }
+
+    /// The same word with all the sorts that its parts give it.
+    #[inline]
+    pub fn classify(&self, word: Word) -> Word {
+        let tests = self.legend.tests(word.tag()).1.iter();
+        let passed = tests.filter(|(pattern, _)| self.admits(pattern, &word));
+        Word::new(passed.fold(word.header(), |header, (_, bits)| header | bits), word.payload())
+    }
+
+    /// An integer of more than 32 bits has its two halves as children.
+    #[inline]
+    pub fn integer(&mut self, n: i64) -> Word {
+        let (header, tests) = self.legend.tests(Word::INTEGER);
+        let word = match i32::try_from(n) {
+            Ok(small) => Word::new(header, small.cast_unsigned()),
+            Err(_) => self.allocate(header, &[n >> 32, n].map(|half| Word::new(0, half as u32))),
+        };
+        if tests.is_empty() { word } else { self.classify(word) }
+    }
+
+    #[inline]
+    pub fn as_integer(&self, word: Word) -> Option<i64> {
+        if word.tag() != Word::INTEGER {
+            return None;
+        }
+        if word.arity() == 0 {
+            return Some(word.payload().cast_signed().into());
+        }
+        let [high, low] = self.two(word, 0).map(|half| i64::from(half.payload()));
+        Some(high << 32 | low)
+    }
+
+    /// Keeps what `roots` reach, and says whether addresses still have room.
+    pub fn collect(&mut self, roots: &mut [Word]) -> bool {
+        let update = |word: Word, collector: &mut Collector| {
+            Word::new(word.header(), collector.relocate(word.payload(), word.arity()))
+        };
+        let roots = |collector: &mut Collector| {
+            roots.iter_mut().for_each(|root| *root = update(*root, collector))
+        };
+        self.free.truncate(self.collector.collect(&mut self.words, roots, update));
+        self.collector.limit < 1 << 31
+    }
+}

@@ -1,0 +1,135 @@
+//! A term in 64 bits, and what the numbers in it stand for.
+
+use crate::syntax::{Form, Grammar, Pattern, Sort, Sorts};
+
+/// The number of a form in one machine.
+pub type Tag = u8;
+
+/// The high half is an integer, the number of a name or a location, or the address of the children.
+/// The low half is a header: 8 bits of [`Tag`], 20 of sorts and 4 of arity.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Word(u64);
+
+impl Word {
+    pub const INTEGER: Tag = 0;
+    pub const NAME: Tag = 1;
+    pub const LOCATION: Tag = 2;
+    pub const MAP: Tag = 3;
+    pub const SORTS_AT: u32 = 8;
+    pub const ARITY_AT: u32 = 28;
+    pub const LARGEST_ARITY: usize = 15;
+
+    #[inline]
+    pub fn new(header: u32, payload: u32) -> Self {
+        Self(u64::from(payload) << 32 | u64::from(header))
+    }
+
+    #[inline]
+    pub fn header(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline]
+    pub fn tag(self) -> Tag {
+        self.0 as Tag
+    }
+
+    #[inline]
+    pub fn arity(self) -> usize {
+        (self.header() >> Self::ARITY_AT) as usize
+    }
+
+    #[inline]
+    pub fn payload(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    /// The sum of the headers, and that of the payloads.
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
+}
+
+/// The forms of a machine, and the sorts that its code tests. A word has a bit for those alone.
+#[derive(Default)]
+pub struct Legend {
+    /// The bit of each sort, or zero.
+    bits: Vec<u32>,
+    /// For each tag: its form, the header that it always has, and the patterns that add to that.
+    forms: Vec<(Form, u32, Vec<(Pattern, u32)>)>,
+    tags: Vec<Option<Tag>>,
+}
+
+impl Legend {
+    /// The legend for these sorts and all that they depend on, if a word has room.
+    pub fn new(grammar: &Grammar, tested: Sorts) -> Option<Self> {
+        let tested = grammar.sorts().filter(|sort| tested.contains(*sort));
+        let needed = tested.fold(Sorts::NONE, |all, sort| all | grammar.contained(sort));
+        let mut free = Word::SORTS_AT..Word::ARITY_AT;
+        let bit =
+            |sort| if needed.contains(sort) { free.next().map(|at| 1 << at) } else { Some(0) };
+        let mut legend =
+            Self { bits: grammar.sorts().map(bit).collect::<Option<_>>()?, ..Self::default() };
+        let data = [Form::INTEGER, Form::NAME, Form::LOCATION, Form::MAP];
+        let others =
+            [Form::SEQUENCE, Form::NIL, Form::INDEX, Form::HOLE, Form::EMPTY, Form::MEMBER];
+        for form in data.into_iter().chain(others) {
+            legend.add(grammar, form, 0)?;
+        }
+        for part in grammar
+            .sorts()
+            .flat_map(|sort| grammar.productions(sort))
+            .flat_map(Pattern::subpatterns)
+        {
+            if let Pattern::Node(form, children) = part {
+                legend.add(grammar, *form, children.len())?;
+            }
+        }
+        Some(legend)
+    }
+
+    /// The tag of a form, which is new if it had none.
+    pub fn add(&mut self, grammar: &Grammar, form: Form, arity: usize) -> Option<Tag> {
+        if self.tag(form).is_none() {
+            let (tag, (always, tests)) =
+                (Tag::try_from(self.forms.len()).ok()?, grammar.tests(form));
+            let tests = tests.iter().map(|(pattern, sorts)| (pattern.clone(), self.bits(*sorts)));
+            let tests = tests.filter(|(_, bits)| *bits != 0).collect();
+            self.forms.push((form, u32::from(tag) | self.bits(always), tests));
+            self.tags.resize(self.tags.len().max(form.index() + 1), None);
+            self.tags[form.index()] = Some(tag);
+        }
+        self.tag(form).filter(|_| arity <= Word::LARGEST_ARITY)
+    }
+
+    #[inline]
+    pub fn tag(&self, form: Form) -> Option<Tag> {
+        *self.tags.get(form.index())?
+    }
+
+    #[inline]
+    pub fn form(&self, tag: Tag) -> Form {
+        self.forms[usize::from(tag)].0
+    }
+
+    /// The header that every leaf with this tag has, and the patterns that give a term more sorts.
+    #[inline]
+    pub fn tests(&self, tag: Tag) -> (u32, &[(Pattern, u32)]) {
+        let (_, header, tests) = &self.forms[usize::from(tag)];
+        (*header, tests)
+    }
+
+    #[inline]
+    pub fn bit(&self, sort: Sort) -> u32 {
+        self.bits[sort.index()]
+    }
+
+    pub fn bits(&self, sorts: Sorts) -> u32 {
+        (0..=u8::MAX)
+            .zip(&self.bits)
+            .filter(|(at, _)| sorts.contains(Sort(*at)))
+            .map(|(_, bit)| bit)
+            .sum()
+    }
+}
