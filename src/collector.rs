@@ -8,6 +8,8 @@ use crate::limits::reservation::reserve_ahead;
 
 /// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
 const NURSERY: usize = 1 << 14;
+/// The cells that a growing array asks for at once, so that it is copied only while it is small.
+const RESERVED: usize = 1 << 26;
 
 pub struct Collector {
     /// The size at which a collection is due. Allocation itself never collects.
@@ -35,9 +37,9 @@ impl Default for Collector {
 }
 
 impl Collector {
-    /// Makes the next collection look at every cell.
-    pub fn suspect_all(&mut self) {
-        self.old = 0;
+    /// Whether the next collection looks at every cell.
+    pub fn is_whole_due(&self) -> bool {
+        self.old > self.old_limit
     }
 
     /// Keeps the cells that the roots lead to. `roots` and `update` must pass each pointer through
@@ -49,7 +51,7 @@ impl Collector {
         mut roots: impl FnMut(&mut Self),
         update: impl Fn(T, &mut Self) -> T,
     ) -> usize {
-        if self.old > self.old_limit {
+        if self.is_whole_due() {
             self.old = 0;
         }
         self.blocks.clear();
@@ -59,10 +61,14 @@ impl Collector {
         // Each allocation pays a constant share of visiting the roots, however many there are.
         let headroom = self.visits.max(NURSERY);
         for block in (0..self.blocks.len()).rev() {
-            let mut unseen = u64::MAX;
-            while let Some(bit) = (self.blocks[block].0 & unseen).checked_ilog2() {
-                update(cells[self.old + 64 * block + bit as usize], self);
-                unseen = (1 << bit) - 1;
+            // A cell may mark more of its own block.
+            let mut seen = 0;
+            while let mut unseen @ 1.. = self.blocks[block].0 & !seen {
+                seen |= unseen;
+                while unseen != 0 {
+                    update(cells[self.old + 64 * block + unseen.trailing_zeros() as usize], self);
+                    unseen &= unseen - 1;
+                }
             }
         }
         self.is_marking = false;
@@ -82,21 +88,24 @@ impl Collector {
             }
         }
         roots(self);
-        cells.truncate(top);
         if is_whole {
-            self.old_limit = 2 * top + NURSERY;
+            // Where nearly all lives, the next look at all is likely to find little too.
+            let growth = if top > cells.len() / 4 * 3 { 4 } else { 2 };
+            self.old_limit = growth * top + NURSERY;
         }
+        cells.truncate(top);
         (self.old, self.limit) = (top, top + headroom);
         // Growing copies the array, and pages that stay untouched cost nothing. If this much
         // cannot be had, the array grows as usual.
         if cells.capacity() < self.limit + NURSERY {
-            reserve_ahead(cells, 16 * self.limit);
+            let is_growing = top > 4 * NURSERY;
+            reserve_ahead(cells, (16 * self.limit).max(if is_growing { RESERVED } else { 0 }));
         }
         unmoved
     }
 
     /// The address of the `length` cells, at most 64, that are at `address` now.
-    #[inline]
+    #[inline(always)]
     pub fn relocate(&mut self, address: u32, length: usize) -> u32 {
         self.visits += 1;
         let Some(young) = (address as usize).checked_sub(self.old).filter(|_| length > 0) else {

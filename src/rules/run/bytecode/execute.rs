@@ -1,7 +1,10 @@
 //! The loop that runs instructions.
 
 use super::heap::{Heap, Tag, Word};
-use super::instruction::{Association, Exit, Instruction, Label, Register, Switch, Window, ZERO};
+use super::instruction::{
+    ARGUMENTS, Association, Build, COMPONENTS, Exit, Instruction, Label, Register, Switch, Window,
+    ZERO,
+};
 use super::{Bytecode, Interpreter};
 use crate::rules::Relation;
 use crate::rules::run::{Code, Stop, builtin::arithmetic, operations::Operations};
@@ -38,19 +41,14 @@ impl Interpreter<'_> {
                 registers[usize::from(*$to)] = word;
             }};
         }
-        macro_rules! build {
-            ($start:expr, $words:expr) => {{
-                set!($start, Word::new(0, heap.size() as u32));
-                heap.extend(&$words.read(registers));
-            }};
-        }
         macro_rules! fire {
-            ($exit:expr, $components:expr) => {{
-                let (Exit { transition, mode: target, then }, components) =
-                    ($exit, $components.read(registers));
-                registers[..components.len()].copy_from_slice(&components);
-                (*mode, *committed) = (*target as usize, fresh);
-                fired[*transition as usize] += 1;
+            ($exit:expr, $components:expr, $count:expr) => {{
+                let Exit { build: last, transition, mode: target, then } = $exit;
+                build(last, heap, registers);
+                let components = $components.read::<{ $count }>(registers);
+                registers[..$count].copy_from_slice(&components);
+                (*mode, *committed) = (usize::from(*target), fresh);
+                fired[usize::from(*transition)] += 1;
                 transitions -= 1;
                 if transitions == 0 {
                     return Some(Pause::Done);
@@ -71,6 +69,10 @@ impl Interpreter<'_> {
             next += 1;
             match instruction {
                 Instruction::Switch(test) => next = switch(*test, tables, heap, registers)?,
+                Instruction::UnpackSwitch(node, to, test) => {
+                    unpack(heap.two(at(node), 0), *to, registers);
+                    next = switch(*test, tables, heap, registers)?;
+                }
                 Instruction::Open { on, tag, to, .. } if at(on).tag() == *tag => {
                     unpack(heap.two(at(on), 0), *to, registers)
                 }
@@ -86,17 +88,16 @@ impl Interpreter<'_> {
                 | Instruction::IsFrame { otherwise, .. }
                 | Instruction::Compare { otherwise, .. }
                 | Instruction::Go(otherwise) => next = *otherwise,
-                Instruction::Move { from, to } => set!(to, from.read(registers)[0]),
+                Instruction::Move { from, to } => set!(to, from.read::<1>(registers)[0]),
 
-                Instruction::Build2(start, words) => build!(start, words),
-                Instruction::Build4(start, words) => build!(start, words),
-                Instruction::Build6(start, words) => build!(start, words),
+                Instruction::Build(words) => build(words, heap, registers),
                 Instruction::Classify { from, to } => {
-                    set!(to, heap.classify(from.read(registers)[0]))
+                    set!(to, heap.classify(from.read::<1>(registers)[0]))
                 }
                 Instruction::Arithmetic { operator, operands, to } => {
-                    let [left, right] = operands.read(registers).map(|word| heap.as_integer(word));
-                    set!(to, heap.integer(arithmetic(*operator, left?, right?).ok()?));
+                    let [left, right] = operands.read(registers);
+                    let (left, right) = (heap.as_integer(left)?, heap.as_integer(right)?);
+                    set!(to, heap.integer(arithmetic(*operator, left, right).ok()?));
                 }
                 Instruction::LookUp { operands, to, otherwise } => {
                     let [map, key] = operands.read(registers);
@@ -159,7 +160,7 @@ impl Interpreter<'_> {
                 }
                 Instruction::Call { entry, arguments, to, otherwise } => {
                     spend!(1);
-                    let arguments = arguments.read(registers);
+                    let arguments = arguments.read::<ARGUMENTS>(registers);
                     callers.push((base, next, *otherwise));
                     (next, base) = (*entry, base + usize::from(*to));
                     registers = window(stack, base)?;
@@ -167,12 +168,12 @@ impl Interpreter<'_> {
                 }
                 Instruction::TailCall { entry, arguments } => {
                     spend!(1);
-                    let arguments = arguments.read(registers);
+                    let arguments = arguments.read::<ARGUMENTS>(registers);
                     registers[..arguments.len()].copy_from_slice(&arguments);
                     next = *entry;
                 }
                 Instruction::Return(result) => {
-                    registers[0] = result.read(registers)[0];
+                    registers[0] = result.read::<1>(registers)[0];
                     (base, next, _) = callers.pop()?;
                     registers = window(stack, base)?;
                 }
@@ -181,8 +182,8 @@ impl Interpreter<'_> {
                     registers = window(stack, base)?;
                 }
 
-                Instruction::Fire4(exit, components) => fire!(exit, components),
-                Instruction::Fire8(exit, components) => fire!(exit, components),
+                Instruction::Fire4(exit, components) => fire!(exit, components, 4),
+                Instruction::Fire8(parts) => fire!(&parts.0, parts.1, COMPONENTS),
                 Instruction::Leave => return None,
             }
         }
@@ -199,6 +200,19 @@ fn switch(
     let node = registers[usize::from(test.on)];
     unpack(heap.two(node, 0), test.to, registers);
     Some(tables.get(test.table as usize)?[usize::from(node.tag())])
+}
+
+#[inline(always)]
+fn build(Build { start, pairs, words }: &Build, heap: &mut Heap, registers: &mut Window) {
+    if *pairs == 0 {
+        return;
+    }
+    registers[usize::from(*start)] = heap.top();
+    match pairs {
+        1 => heap.extend(&words.read::<2>(registers)),
+        2 => heap.extend(&words.read::<4>(registers)),
+        _ => heap.extend(&words.read::<{ Build::WORDS }>(registers)),
+    }
 }
 
 #[inline(always)]

@@ -20,7 +20,7 @@ pub const COMPONENTS: usize = 8;
 pub const ARGUMENTS: usize = 6;
 
 /// A register plus a word. That is also a constant, with [`ZERO`], and a new node, with the register
-/// that [`Instruction::Build2`] has set. So neither takes an instruction.
+/// that a [`Build`] has set. So neither takes an instruction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Operand(pub Register, pub Word);
 
@@ -40,9 +40,25 @@ impl<const N: usize> Operands<N> {
         (operands.len() <= N).then(|| Self(all.map(|it| it.0), all.map(|it| it.1)))
     }
 
+    /// The first `M` values.
     #[inline(always)]
-    pub fn read(&self, registers: &Window) -> [Word; N] {
+    pub fn read<const M: usize>(&self, registers: &Window) -> [Word; M] {
         std::array::from_fn(|at| registers[usize::from(self.0[at])].plus(self.1[at]))
+    }
+}
+
+/// Appends some pairs of words to the heap, and puts the address of the first in a register.
+pub struct Build {
+    pub start: Register,
+    pub pairs: u8,
+    pub words: Operands<{ Self::WORDS }>,
+}
+
+impl Build {
+    pub const WORDS: usize = 6;
+
+    pub fn new(start: Register, words: &[Operand]) -> Option<Self> {
+        Some(Self { start, pairs: words.len().div_ceil(2) as u8, words: Operands::new(words)? })
     }
 }
 
@@ -54,11 +70,11 @@ pub struct Switch {
     pub table: u32,
 }
 
-/// The end of a transition. It does the first test of the next one too.
-#[derive(Clone, Copy)]
+/// The end of a transition. It builds the last nodes, and does the first test of the next one too.
 pub struct Exit {
-    pub transition: u32,
-    pub mode: u32,
+    pub build: Build,
+    pub transition: u16,
+    pub mode: u16,
     pub then: Switch,
 }
 
@@ -75,6 +91,8 @@ pub struct Association {
 
 pub enum Instruction {
     Switch(Switch),
+    /// Loads the first two children of a node into registers, and then switches.
+    UnpackSwitch(Register, Register, Switch),
     /// Unpacks a node if it has this tag.
     Open {
         on: Register,
@@ -110,10 +128,7 @@ pub enum Instruction {
         to: Register,
     },
 
-    /// Appends words to the heap, and puts the address of the first in a register.
-    Build2(Register, Operands<2>),
-    Build4(Register, Operands<4>),
-    Build6(Register, Operands<6>),
+    Build(Build),
     /// Adds the sorts that the assembler could not settle.
     Classify {
         from: Operands<1>,
@@ -179,11 +194,19 @@ pub enum Instruction {
     Fail,
 
     Fire4(Exit, Operands<4>),
-    Fire8(Exit, Operands<COMPONENTS>),
+    Fire8(Box<(Exit, Operands<COMPONENTS>)>),
     Leave,
 }
 
 impl Instruction {
+    pub fn exit(&mut self) -> Option<&mut Exit> {
+        match self {
+            Self::Fire4(exit, _) => Some(exit),
+            Self::Fire8(parts) => Some(&mut parts.0),
+            _ => None,
+        }
+    }
+
     /// Applies `change` to each label.
     pub fn relabel(&mut self, change: impl Fn(&mut Label)) {
         match self {

@@ -21,8 +21,6 @@ use rustc_hash::FxHashMap;
 
 /// How many transitions are taken between two looks at the fuel and the heap.
 const SLICE: u64 = 1_000;
-/// How many words a heap may gain, besides doubling, before its stores are swept again.
-const SWEEP_MARGIN: usize = 1 << 15;
 
 pub struct Bytecode {
     instructions: Vec<Instruction>,
@@ -59,8 +57,8 @@ pub struct Interpreter<'a> {
     pub fired: Vec<u64>,
     /// The calls that are left, unless a step is taken first.
     calls: u64,
-    /// The size of the heap at which to sweep the stores, if they are swept.
-    sweep_limit: Option<usize>,
+    /// Whether the unreachable cells of a store may be dropped.
+    is_forgetful: bool,
 }
 
 impl<'a> Interpreter<'a> {
@@ -74,19 +72,15 @@ impl<'a> Interpreter<'a> {
             Heap::new(&code.definition.grammar, &bytecode.legend, bytecode.names.clone());
         let done = &mut FxHashMap::default();
         let stack = components.iter().map(|tree| heap.import(tree, done)).collect::<Option<_>>()?;
-        let has_stores = bytecode.modes.iter().any(|mode| !mode.stores.is_empty());
-        let sweep_limit = (is_forgetful && has_stores).then_some(SWEEP_MARGIN);
         let (callers, fired, calls) = (Vec::new(), vec![0; bytecode.steps.len()], limits::CALLS);
-        Some(Self { bytecode, code, heap, stack, callers, mode, fresh, fired, calls, sweep_limit })
+        Some(Self { bytecode, code, heap, stack, callers, mode, fresh, fired, calls, is_forgetful })
     }
 
     /// The configuration as trees, and how many nodes those have.
     pub fn into_components(mut self) -> (Vec<Tree>, usize) {
-        let Mode { components, stores, .. } = &self.bytecode.modes[self.mode];
-        let (words, done) = (&mut self.stack[..*components], &mut FxHashMap::default());
-        if self.sweep_limit.is_some() {
-            self.heap.sweep(words, stores);
-        }
+        let ((count, stores), done) = (self.roots(), &mut FxHashMap::default());
+        let words = &mut self.stack[..count];
+        self.heap.sweep(words, stores);
         (words.iter().map(|word| self.heap.export(*word, done)).collect(), done.len())
     }
 
@@ -113,21 +107,16 @@ impl<'a> Interpreter<'a> {
                 Pause::Calls => return None,
             };
             if self.heap.is_full() {
-                self.collect()?;
+                let (count, stores) = self.roots();
+                self.heap.collect(&mut self.stack[..count], stores).then_some(())?;
             }
         }
         Some(())
     }
 
-    fn collect(&mut self) -> Option<()> {
+    /// How many components there are, and the positions of the stores to sweep.
+    fn roots(&self) -> (usize, &'a [usize]) {
         let Mode { components, stores, .. } = &self.bytecode.modes[self.mode];
-        let (heap, components) = (&mut self.heap, &mut self.stack[..*components]);
-        let mut has_room = heap.collect(components);
-        if let Some(limit) = self.sweep_limit.as_mut().filter(|limit| heap.size() > **limit) {
-            heap.sweep(components, stores);
-            has_room = heap.collect(components);
-            *limit = 2 * heap.size() + SWEEP_MARGIN;
-        }
-        has_room.then_some(())
+        (*components, if self.is_forgetful { stores } else { &[] })
     }
 }

@@ -1,7 +1,9 @@
 //! Right sides to instructions. All the nodes that one builds in a row take one instruction.
 
 use super::super::heap::{Heap, Word};
-use super::super::instruction::{Instruction, Label, Operand, Operands, Register, SCRATCH, ZERO};
+use super::super::instruction::{
+    Build, Instruction, Label, Operand, Operands, Register, SCRATCH, ZERO,
+};
 use super::{Assembler, Registers};
 use crate::rules::run::case::{Expression, Membership};
 use crate::syntax::{Form, Pattern, Sort, Tree};
@@ -135,16 +137,21 @@ impl Assembler<'_> {
     }
 
     pub fn build(&mut self) -> Option<()> {
-        let Some((mut start, words)) = self.unbuilt.take() else { return Some(()) };
-        for chunk in words.chunks(6) {
-            self.bytecode.instructions.push(match chunk.len() {
-                ..=2 => Instruction::Build2(start, Operands::new(chunk)?),
-                3..=4 => Instruction::Build4(start, Operands::new(chunk)?),
-                _ => Instruction::Build6(start, Operands::new(chunk)?),
-            });
-            start = SCRATCH;
-        }
+        let last = self.last_build()?;
+        self.bytecode.instructions.extend((last.pairs > 0).then_some(Instruction::Build(last)));
         Some(())
+    }
+
+    /// Builds the unbuilt nodes, but for the last few words, which it gives.
+    pub fn last_build(&mut self) -> Option<Build> {
+        let (mut start, words) = self.unbuilt.take().unwrap_or((SCRATCH, Vec::new()));
+        let mut chunks = words.chunks(Build::WORDS);
+        let last = chunks.next_back().unwrap_or_default();
+        for chunk in chunks {
+            let build = Build::new(std::mem::replace(&mut start, SCRATCH), chunk)?;
+            self.bytecode.instructions.push(Instruction::Build(build));
+        }
+        Build::new(start, last)
     }
 
     fn call(

@@ -107,7 +107,7 @@ impl<'a> Assembler<'a> {
         }
         for instruction in &mut self.bytecode.instructions {
             instruction.relabel(|label| *label = self.labels[*label as usize]);
-            if let Instruction::Fire4(exit, _) | Instruction::Fire8(exit, _) = instruction {
+            if let Some(exit) = instruction.exit() {
                 exit.then = self.bytecode.modes[exit.mode as usize].entry;
             }
         }
@@ -193,9 +193,15 @@ impl<'a> Assembler<'a> {
                 self.decision(others, scope)
             }
             Decision::Switch(path, table, branches) => {
-                let on = self.load(path, &mut scope)?;
-                let test = self.switch(on, &mut scope)?;
-                self.emit(Instruction::Switch(test))?;
+                let (start, on) = (self.here(), self.load(path, &mut scope)?);
+                let (test, has_loaded) = (self.switch(on, &mut scope)?, self.here() > start);
+                let instructions = &mut self.bytecode.instructions;
+                match instructions.last_mut() {
+                    Some(last @ &mut Instruction::Unpack { node, offset: 0, to }) if has_loaded => {
+                        *last = Instruction::UnpackSwitch(node, to, test)
+                    }
+                    _ => instructions.push(Instruction::Switch(test)),
+                }
                 self.branches(test, table, branches, &scope)
             }
         }
@@ -260,11 +266,11 @@ impl<'a> Assembler<'a> {
             scope.roots.truncate(roots);
             self.refute(&rival.tests, &rival.guards, scope, Instruction::Leave)?;
         }
-        let exit =
-            Exit { transition: case.rule as u32, mode: mode as u32, then: Switch::default() };
+        let (transition, mode) = (case.rule.try_into().ok()?, mode.try_into().ok()?);
+        let exit = Exit { build: self.last_build()?, transition, mode, then: Switch::default() };
         self.emit(match Operands::new(&components) {
             Some(few) => Instruction::Fire4(exit, few),
-            None => Instruction::Fire8(exit, Operands::new(&components)?),
+            None => Instruction::Fire8(Box::new((exit, Operands::new(&components)?))),
         })
     }
 }

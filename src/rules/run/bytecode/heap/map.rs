@@ -6,6 +6,7 @@
 
 use super::{Heap, Word};
 use crate::syntax::{Builder, Sort};
+use smallvec::SmallVec;
 
 const DIGIT_BITS: u32 = 3;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -23,7 +24,7 @@ fn slot(bits: u128, shift: u32) -> usize {
 }
 
 impl Heap<'_> {
-    #[inline]
+    #[inline(always)]
     fn bits(&self, key: Word) -> u128 {
         let number = self.as_integer(key).map_or(key.payload().into(), i64::cast_unsigned);
         u128::from(key.tag()) << 64 | u128::from(number)
@@ -91,29 +92,34 @@ impl Heap<'_> {
         Word::new(header, new.payload())
     }
 
-    fn inserted(&mut self, trie: Word, bits: u128, entry: Word) -> Word {
-        if trie.arity() == 0 {
-            return entry;
+    /// Copies the branches above the key, from the innermost out.
+    fn inserted(&mut self, mut trie: Word, bits: u128, entry: Word) -> Word {
+        let mut above = SmallVec::<[Word; 12]>::new();
+        let mut new = entry;
+        while trie.arity() > 0 {
+            let sample = self.child(trie, 0);
+            let difference = self.bits(sample) ^ bits;
+            if trie.arity() == BRANCH && difference >> shift(trie) < DIGITS as u128 {
+                above.push(trie);
+                trie = self.child(trie, slot(bits, shift(trie)) as u8);
+                continue;
+            }
+            if let Some(highest) = difference.checked_ilog2() {
+                let (own, mut children) =
+                    (highest - highest % DIGIT_BITS, [Word::default(); BRANCH]);
+                children[0] = sample;
+                children[slot(bits ^ difference, own)] = trie;
+                children[slot(bits, own)] = entry;
+                new = self.allocate(own << Word::SORTS_AT, &children);
+            }
+            break;
         }
-        let sample = self.child(trie, 0);
-        let difference = self.bits(sample) ^ bits;
-        let mut children = [Word::default(); BRANCH];
-        let own = if trie.arity() == BRANCH && difference >> shift(trie) >> DIGIT_BITS == 0 {
-            let at = slot(bits, shift(trie));
-            let inner = self.inserted(self.child(trie, at as u8), bits, entry);
-            children.copy_from_slice(self.children(trie));
-            children[at] = inner;
-            shift(trie)
-        } else if let Some(highest) = difference.checked_ilog2() {
-            let own = highest - highest % DIGIT_BITS;
-            children[0] = sample;
-            children[slot(bits ^ difference, own)] = trie;
-            children[slot(bits, own)] = entry;
-            own
-        } else {
-            return entry;
-        };
-        self.allocate(own << Word::SORTS_AT, &children)
+        above.iter().rfold(new, |inner, branch| {
+            let (from, to) = (branch.payload() as usize, self.size());
+            self.words.extend_from_within(from..from + BRANCH);
+            self.words[to + slot(bits, shift(*branch))] = inner;
+            Word::new(branch.header(), to as u32)
+        })
     }
 
     /// A map with the entries that pass a test, and with the sorts that it had.

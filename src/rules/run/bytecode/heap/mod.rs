@@ -39,13 +39,19 @@ impl<'a> Heap<'a> {
         self.size() >= self.collector.limit
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn extend(&mut self, words: &[Word]) {
         self.words.extend_from_slice(words);
     }
 
-    /// A new node. `header` lacks the arity.
+    /// The address that the next word gets, as an operand for new nodes.
     #[inline]
+    pub fn top(&self) -> Word {
+        Word::new(0, self.size() as u32)
+    }
+
+    /// A new node. `header` lacks the arity.
+    #[inline(always)]
     fn allocate(&mut self, header: u32, children: &[Word]) -> Word {
         let address = self.size() as u32;
         self.extend(children);
@@ -104,8 +110,12 @@ impl<'a> Heap<'a> {
         Some(high << 32 | low)
     }
 
-    /// Keeps what `roots` reach, and says whether addresses still have room.
-    pub fn collect(&mut self, roots: &mut [Word]) -> bool {
+    /// Keeps what `roots` reach, and says whether addresses still have room. Now and then it
+    /// sweeps the roots at `stores` first.
+    pub fn collect(&mut self, roots: &mut [Word], stores: &[usize]) -> bool {
+        if self.collector.is_whole_due() {
+            self.sweep(roots, stores);
+        }
         let update = |word: Word, collector: &mut Collector| {
             Word::new(word.header(), collector.relocate(word.payload(), word.arity()))
         };

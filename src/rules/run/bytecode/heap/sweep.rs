@@ -21,6 +21,7 @@ impl Marks {
 
 impl Heap<'_> {
     /// Whether a rule can have this key only by finding it in a term.
+    #[inline(always)]
     fn is_made_up(&self, key: Word) -> bool {
         key.tag() == Word::LOCATION
             || self.as_name(&key).is_some_and(|name| name.is_from(Origin::Fresh))
@@ -29,6 +30,9 @@ impl Heap<'_> {
     /// Drops each entry of the components at `stores` whose key is made up, and is in no other
     /// component and in no entry that stays. One entry always stays, so that `∅` matches as before.
     pub fn sweep(&mut self, components: &mut [Word], stores: &[usize]) {
+        if stores.is_empty() {
+            return;
+        }
         let (mut live, mut pending) = (Marks(vec![0; self.size().div_ceil(64)]), Vec::new());
         for (at, component) in components.iter().enumerate() {
             if !stores.contains(&at) {
@@ -43,11 +47,8 @@ impl Heap<'_> {
             if self.is_made_up(word) {
                 pending.extend(stores.iter().filter_map(|at| self.entry(components[*at], word)));
             } else if word.arity() > 0 && live.insert(word) {
-                // The rest of a list waits for its element, so that few words wait at a time.
                 let children = self.children(word).iter().copied();
-                let first = pending.len();
-                pending.extend(children.filter(|it| it.arity() > 0 || self.is_made_up(*it)));
-                pending[first..].sort_unstable_by_key(|child| child.payload());
+                pending.extend(children.filter(|it| it.arity() > 0 || self.is_made_up(*it)).rev());
             }
         }
         for at in stores {
@@ -55,6 +56,5 @@ impl Heap<'_> {
             let mut stays = |entry| std::mem::take(&mut is_first) || live.contains(entry);
             components[*at] = self.retain(components[*at], &mut stays);
         }
-        self.collector.suspect_all();
     }
 }
