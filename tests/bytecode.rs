@@ -1,68 +1,142 @@
 //! The bytecode of a long run does exactly what the executor does.
 
 mod common;
-use rhoj::check::{Generator, Programs};
+use common::tuned::{self, compare, machines};
+use rayon::prelude::*;
 use rhoj::engine::Catalog;
-use rhoj::rules::{Calculus, Definition, End, FileKind, Machine, Stage, derive, read};
+use rhoj::rules::{Machine, read};
 use rhoj::syntax::{Scope, Source, Tree};
 use std::sync::Arc;
 
-fn machines(definition: &Arc<Definition>) -> Vec<Machine> {
-    let derived = |stage| {
-        let derivation = derive(definition, stage).unwrap();
-        let calculus = Arc::new(Calculus::new(definition).unwrap());
-        Machine::derived(&derivation.machine, &derivation, calculus).unwrap()
-    };
-    match definition.kind {
-        FileKind::Machine => vec![Machine::new(definition).unwrap()],
-        FileKind::Calculus => [Stage::Refocused, Stage::Pruned].map(derived).into(),
-        FileKind::Translation => Vec::new(),
-    }
+/// The last machine of a file.
+fn machine(file: &str) -> Machine {
+    machines(&Arc::new(read(Source::new("test", file).unwrap(), &Catalog).unwrap())).pop().unwrap()
 }
 
-/// Runs a program without bytecode, and with it from the start and from later on.
-fn compare(machine: &Machine, program: &Tree, fuel: u64) -> Option<End> {
-    let run = |warm_up| {
-        let (mut running, mut fired) =
-            (machine.start(program), vec![0; machine.definition().rules.len()]);
-        running.warm_up = warm_up;
-        let mut advance =
-            |until| running.advance(until, |transition, count| fired[transition] += count);
-        let end = advance(fuel / 20).and_then(|()| advance(fuel)).err().map(|end| *end);
-        let seen = match end.clone() {
-            Some(End::Value(value)) => Ok(value),
-            Some(End::Stuck(state)) => Ok(state),
-            Some(End::Limit(error)) => Err(error.title().to_owned()),
-            Some(End::Fault(fault)) => Err(fault.error().title().to_owned()),
-            None | Some(End::Needs(_)) => Ok(Vec::new()),
-        };
-        (end, (seen, running.steps(), fired))
-    };
-    let (end, expected) = run(None);
-    for warm_up in [0, 7] {
-        assert!(
-            run(Some(warm_up)).1 == expected,
-            "{}: {}",
-            machine.definition().name,
-            machine.language.show(program)
-        );
-    }
-    end
+fn parse(machine: &Machine, text: &str) -> Tree {
+    machine.language.read(&Source::new("test", text).unwrap(), Scope::CLOSED).unwrap()
+}
+
+/// The value, or how the run ended, and the part of the steps that the bytecode took.
+fn result(machine: &Machine, text: &str) -> (String, f64) {
+    let (seen, tuned) = compare(machine, &parse(machine, text), 10_000_000);
+    let end = seen.end.map_or_else(|why| why, |value| machine.language.show(&value[0]));
+    (end, tuned as f64 / seen.steps as f64)
+}
+
+/// The value, and how many cells are left if the unreachable ones may be dropped.
+fn forgetfully(machine: &Machine, text: &str) -> (String, usize) {
+    let mut running = machine.start(&parse(machine, text));
+    running.is_forgetful = true;
+    let end = tuned::run(&mut running, (u64::MAX / 2, 100_000), |_| {}).end.unwrap();
+    (machine.language.show(&end[0]), end[1].parts().count() / 2)
 }
 
 #[test]
-fn on_every_machine_of_the_catalog() {
-    for name in Catalog::names() {
-        let definition = Arc::new(Catalog::definition(name).unwrap());
-        for machine in machines(&definition) {
-            let small = Programs::new(&machine.language, 4);
-            let random = Generator::new(&machine.language, &definition, &[]).unwrap();
-            let programs = (0..small.up_to(4)).step_by(5).map(|rank| small.get(rank));
-            for program in programs.chain(random.programs(0, 100)) {
-                compare(&machine, &program, 400);
-            }
-        }
+fn on_the_catalog_and_the_gallery_and_for_nearly_every_step() {
+    let names = Catalog::names().into_iter().map(str::to_owned);
+    let names: Vec<_> = names.chain(common::files("examples/calculi", "calc")).collect();
+    names.par_iter().for_each(|name| {
+        let definition = Arc::new(common::definition(name).unwrap());
+        let share = tuned::agrees(&definition, 60);
+        // These choose, or ask a judgment for each step.
+        let is_literal = definition.is_nondeterministic || name == "lazy-big-step";
+        assert!(is_literal || share > 0.9, "{name}: {share}");
+    });
+}
+
+const CELLS: &str = include_str!("../examples/calculi/cells.calc");
+const GARBAGE: &str = "letrec f = λn. if n = 0 then 0 else (ref (ref n); f (n - 1)) in f 30000";
+
+#[test]
+fn unreachable_cells_go_and_reachable_ones_stay() {
+    let cells = machine(CELLS);
+    assert_eq!(forgetfully(&cells, GARBAGE), ("0".to_owned(), 1));
+    // Each cell of the chain is reached through a closure in the one before it.
+    let chain =
+        "letrec make = λn. λr. if n = 0 then r else (ref 0; make (n - 1) (ref (λk. k n r))) in
+        letrec sum = λr. !r (λn. λs. if n = 0 then 0 else n + sum s) in
+        sum (make 30000 (ref (λk. k 0 0)))";
+    assert_eq!(forgetfully(&cells, &chain.replace("!r", "(!r)")).0, "450015000");
+
+    let eval = |more: &[&str]| {
+        let arguments = ["eval", "--with", "examples/calculi/cells.calc", "-e", GARBAGE];
+        common::rhoj(&[&arguments, more].concat()).ok()
+    };
+    assert_eq!(eval(&["--state"]).matches('↦').count(), 60_000);
+}
+
+#[test]
+fn a_store_that_a_rule_can_see_whole_keeps_every_cell() {
+    let seers = [
+        "syntax  v ::= … | saved(σ)\nrules  (See) see[s], σ → saved(σ), σ",
+        "syntax  L : {l}\nrules  (See) see[s], σ → 0, σ  where dom(σ) = L",
+        "functions\n  same(σ, σ) : n\n  same(σ, σ) = 1\nrules  (See) see[s], σ → same(σ, σ), σ",
+        "rules  (See) see[s], σ → 0, σ  where l fresh, σ ≠ σ{l ↦ 0}",
+    ];
+    for seer in seers {
+        let (declared, rest) =
+            seer.strip_prefix("syntax").and_then(|it| it.split_once('\n')).unwrap_or(("", seer));
+        let syntax = format!("syntax\n{declared}\n  t ::= … | see\n");
+        let file = format!("calculus seer extends base\n{syntax}{rest}");
+        let definition = read(Source::new("test", &file).unwrap(), &common::Parent(CELLS)).unwrap();
+        let seer = machines(&Arc::new(definition)).pop().unwrap();
+        assert_eq!(forgetfully(&seer, GARBAGE).1, 60_000, "{rest}");
     }
+}
+
+#[test]
+fn maps_take_any_integer_as_a_key() {
+    let table = machine(
+        "calculus table extends rhoj-arith
+syntax  σ : n ↦ v
+        t ::= … | put t t | get t
+        c ::= … | put c c | get c
+contexts  C ::= … | C[put c □] | C[put □ v] | C[get □]
+state  σ = ∅
+equations
+  (put t0 t1)[s] = put t0[s] t1[s]
+  (get t)[s]     = get t[s]
+rules
+  (Put)  put n v, σ  →  0, σ{n ↦ v}
+  (Get)  get n, σ    →  σ{n}, σ",
+    );
+    let each = |body: &str| {
+        format!("(letrec f = λn. if n < 0 - 3000 then 0 else {body} + f (n - 1) in f 3000)")
+    };
+    let key = "(n * n * n * n * n)";
+    let text = format!(
+        "(λu. {}) {}",
+        each(&format!("(get {key})")),
+        each(&format!("(put {key} (n + 1))"))
+    );
+    assert_eq!(result(&table, &text).0, "6001");
+    assert_eq!(result(&table, "(λu. get 4294967296) (put 0 1)").0, "stuck");
+}
+
+#[test]
+fn a_run_comes_back_after_what_it_leaves_to_the_executor() {
+    let file = "calculus asking extends rhoj-arith
+syntax  t ::= … | ask
+judgments
+  n0 above n1 {out n1}
+  (Above)  1 above 0
+rules  (Ask)  ask[s] → n  where 1 above n";
+    let asking = machine(file);
+    let text =
+        "letrec f = λn. if n = 0 then 0 else f (n - 1) in f 5000 + ask + f 5000 + ask + f 500";
+    let mut running = asking.start(&parse(&asking, text));
+    let seen = tuned::run(&mut running, (u64::MAX / 2, 1_000), |_| {});
+    assert_eq!(asking.language.show(&seen.end.unwrap()[0]), "0");
+    assert!(running.tuned_steps > seen.steps / 4 * 3, "{} of {}", running.tuned_steps, seen.steps);
+}
+
+#[test]
+fn normal_order_renames_as_the_executor_does() {
+    let normal = machine(include_str!("../examples/calculi/normal-order.calc"));
+    let four = "(λf. λx. f (f (f (f x))))";
+    let (value, share) = result(&normal, &format!("(λf. λx. f (f (f (f (f x))))) {four}"));
+    assert_eq!((value.matches('(').count() + 1, share), (1024, 1.0), "{value}");
 }
 
 #[test]
@@ -104,14 +178,7 @@ rules
     ];
     for machine in machines(&definition) {
         for (text, expected) in cases {
-            let program = machine.language.read(&Source::new("test", text).unwrap(), Scope::CLOSED);
-            let found = match compare(&machine, &program.unwrap(), 10_000_000).unwrap() {
-                End::Value(value) => machine.language.show(&value[0]),
-                End::Stuck(_) | End::Needs(_) => "stuck".to_owned(),
-                End::Limit(error) => error.title().to_owned(),
-                End::Fault(fault) => fault.error().title().to_owned(),
-            };
-            assert_eq!(found, expected, "{text}");
+            assert_eq!(result(&machine, text).0, expected, "{text}");
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Contexts, sequences, sets and symbols, as papers write them.
 
 mod common;
-use common::{Run, with_files};
+use common::{Parent, Run, with_files};
+use rhoj::rules::read;
+use rhoj::syntax::Source;
+use std::sync::Arc;
 
 const LAMBDA: &str = "calculus core
 syntax
@@ -36,6 +39,8 @@ fn value(extension: &str, program: &str) -> String {
 fn agrees(extension: &str) {
     let run = run(extension, &["check", "--size", "5", "--random", "250", "--fuel", "200"]);
     assert_eq!(run.code, 0, "{extension}\n{}", run.all());
+    let source = Source::new("own", &format!("calculus own extends core\n{extension}")).unwrap();
+    common::tuned::agrees(&Arc::new(read(source, &Parent(LAMBDA)).unwrap()), 150);
 }
 
 fn refuses(extension: &str, words: &[&str]) {

@@ -42,7 +42,9 @@ impl<'a> Types<'a> {
     /// sort without productions.
     fn unfolds(&self, pattern: &Pattern, question: Question, sort: Sort, depth: u8) -> bool {
         let kind = |pattern: &Pattern| pattern.sort().map(|sort| self.grammar.kind(sort));
-        self.grammar.alternatives(sort).iter().any(|other| match (kind(pattern), kind(other)) {
+        let is_other_node = |other: &&Pattern| matches!((pattern, other), (Pattern::Node(own, _), Pattern::Node(form, _)) if own != form);
+        let mut candidates = self.grammar.alternatives(sort).iter().filter(|it| !is_other_node(it));
+        candidates.any(|other| match (kind(pattern), kind(other)) {
             // The empty map is a member of both.
             (Some(Kind::Map(key, image)), Some(Kind::Map(keys, images))) => {
                 question == Question::Meets
@@ -327,6 +329,7 @@ fn bind(bindings: &mut Bindings, variable: Variable, image: &Pattern) {
     bindings.extend(new);
 }
 
+#[inline]
 fn same_top(left: &Pattern, right: &Pattern) -> bool {
     match (left, right) {
         (Pattern::Node(a, _), Pattern::Node(b, _)) => a == b,

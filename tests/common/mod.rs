@@ -1,6 +1,8 @@
 //! Runs the `rhoj` binary as a user would.
 #![allow(dead_code)]
 
+pub mod tuned;
+
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -137,5 +139,19 @@ impl rhoj::rules::Loader for Project {
             )
         };
         rhoj::engine::Catalog::source(name).map_or_else(file, Ok)
+    }
+}
+
+/// The catalog, and this text under any other name.
+pub struct Parent(pub &'static str);
+
+impl rhoj::rules::Loader for Parent {
+    fn load(
+        &self,
+        name: &str,
+        _: &rhoj::syntax::Source,
+    ) -> rhoj::syntax::Result<rhoj::syntax::Source> {
+        rhoj::engine::Catalog::source(name)
+            .map_or_else(|| rhoj::syntax::Source::new(name, self.0), Ok)
     }
 }

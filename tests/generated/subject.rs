@@ -112,6 +112,15 @@ impl Subject {
             let end = running.advance(fuel - 1, |_, _| {}).err();
             let outcome = end.map_or(Outcome::Fuel, |end| (*end).into());
             endings.push((format!("the {stage} bytecode"), ending(outcome, running.steps())));
+            let mut running = machine.start(&program);
+            (running.warm_up, running.is_forgetful) = (Some(0), true);
+            let end = (0..fuel).find_map(|until| {
+                running.leave_bytecode();
+                running.advance(until, |_, _| {}).err()
+            });
+            let outcome = end.map_or(Outcome::Fuel, |end| (*end).into());
+            let way = format!("the {stage} bytecode, left and swept after each step");
+            endings.push((way, ending(outcome, running.steps())));
             let way = format!("the printed {stage} machine");
             let ending = self.run_printed(&**printed, text, fuel);
             endings.push((way.clone(), ending.map_err(|error| format!("{way} fails: {error}"))?));

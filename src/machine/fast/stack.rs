@@ -4,6 +4,9 @@ use super::heap::Heap;
 use super::word::{Address, NIL, Tag, Word};
 use crate::collector::Collector;
 
+/// A control context of this many frames is not worth keeping in the array.
+const SHORT: usize = 8;
+
 /// Recent frames in an array, on top of older ones in the heap.
 ///
 /// A frame is a closure `c` for `C[c □]`, a value `v` for `C[□ v]`, or [`Stack::CALL`].
@@ -45,18 +48,21 @@ impl Stack {
         Some(frame.head)
     }
 
-    /// Moves every frame to the heap, and gives the dump. No frame moves back, so this costs a
-    /// constant for each frame pushed.
+    /// Moves the frames of the dump to the heap, and gives it. A short control context stays. No
+    /// frame moves back, so this costs a constant for each frame pushed.
     #[inline]
     pub fn capture(&mut self, heap: &mut Heap) -> Address {
+        let own =
+            self.frames.iter().rev().take(SHORT).take_while(|it| it.tag() != Tag::Call).count();
+        let moved = self.frames.len() - if own < SHORT { own } else { 0 };
         let (mut context, mut dump) = (self.context, self.dump);
-        for &frame in &self.frames {
+        for &frame in &self.frames[..moved] {
             (context, dump) = match frame.tag() {
                 Tag::Call => (NIL, heap.link(frame.with_address(context), dump)),
                 _ => (heap.link(frame, context), dump),
             };
         }
-        self.frames.clear();
+        self.frames.drain(..moved);
         (self.context, self.dump) = (context, dump);
         dump
     }

@@ -23,25 +23,32 @@ pub fn without_hidden_cases(calculus: &Definition) -> Vec<Function> {
 
 impl Draft<'_> {
     pub(super) fn drop_dead_transitions(&mut self) {
-        let live = self.live(&Types::new(&self.grammar)).into_iter().cloned().collect();
-        self.transitions = live;
+        let live = self.live(&Types::new(&self.grammar), &self.unhidden());
+        self.transitions = live.into_iter().cloned().collect();
     }
 
-    /// The least set that holds the start, and each transition that can follow one of the set and
-    /// that no earlier one hides. `types` must hold of every configuration.
-    pub(super) fn live(&self, types: &Types) -> Vec<&Transition> {
+    /// The positions of the transitions, other than the start, that no earlier one hides.
+    pub(super) fn unhidden(&self) -> Vec<usize> {
         let all = &self.transitions;
-        let is_possible = |at: &usize| {
+        let is_unhidden = |at: &usize| {
             let transition @ Transition { from, rule, .. } = &all[*at];
-            let hides = |earlier: &Transition| {
+            !all[..*at].iter().any(|earlier| {
                 earlier.from == *from
                     && earlier.rule.is_total()
                     && self.types.subsumes(&earlier.rule.left, &rule.left).is_some()
                     && !self.are_rivals(earlier, transition)
-            };
-            types.meet_all(&rule.left, self.components(*from)) && !all[..*at].iter().any(hides)
+            })
         };
-        let mut unreached: Vec<usize> = (1..all.len()).filter(is_possible).collect();
+        (1..all.len()).filter(is_unhidden).collect()
+    }
+
+    /// The least set that holds the start, and each of the `unhidden` transitions that can follow one
+    /// of the set. `types` must hold of every configuration.
+    pub(super) fn live(&self, types: &Types, unhidden: &[usize]) -> Vec<&Transition> {
+        let all = &self.transitions;
+        let is_possible =
+            |at: &usize| types.meet_all(&all[*at].rule.left, self.components(all[*at].from));
+        let mut unreached: Vec<usize> = unhidden.iter().copied().filter(is_possible).collect();
         let (mut reached, mut next) = (vec![0], 0);
         while let Some(Transition { to, rule, .. }) = reached.get(next).map(|at| &all[*at]) {
             let follows = |at: &mut usize| {

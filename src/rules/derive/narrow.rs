@@ -6,6 +6,7 @@
 use super::Draft;
 use crate::rules::{Function, Relation, Rule, Types};
 use crate::syntax::{Form, Grammar, Kind, Pattern, Sort, Sorts};
+use std::collections::VecDeque;
 
 impl Draft<'_> {
     pub(super) fn narrow(&mut self) {
@@ -13,14 +14,20 @@ impl Draft<'_> {
         if self.calculus.program_sort().is_ok_and(|programs| narrowed.contains(programs)) {
             return;
         }
-        while let Some((grammar, functions)) =
-            self.grammar.productions(self.focus).iter().rev().find_map(|production| {
-                let grammar = self.without(production);
-                let functions = self.functions_under(&grammar, narrowed)?;
-                Some((grammar, functions))
-            })
+        // Each production is tried in turn, until all that are left have failed in a row.
+        let mut waiting: VecDeque<_> =
+            self.grammar.productions(self.focus).iter().rev().cloned().collect();
+        let (mut failures, unhidden) = (0, self.unhidden());
+        while failures < waiting.len()
+            && let Some(production) = waiting.pop_front()
         {
-            (self.grammar, self.functions) = (grammar, functions);
+            let grammar = self.without(&production);
+            if let Some(functions) = self.functions_under(&grammar, narrowed, &unhidden) {
+                (self.grammar, self.functions, failures) = (grammar, functions, 0);
+            } else {
+                waiting.push_back(production);
+                failures += 1;
+            }
         }
         self.drop_dead_transitions();
     }
@@ -41,13 +48,18 @@ impl Draft<'_> {
     }
 
     /// The functions without their dead cases, if `grammar` is an invariant.
-    fn functions_under(&self, grammar: &Grammar, narrowed: Sorts) -> Option<Vec<Function>> {
+    fn functions_under(
+        &self,
+        grammar: &Grammar,
+        narrowed: Sorts,
+        unhidden: &[usize],
+    ) -> Option<Vec<Function>> {
         let (whole, narrow) = (&self.types, Types::new(grammar));
         let closure = grammar.variable(self.focus);
         let invariant = Invariant { functions: &self.functions, whole, narrow, narrowed };
         let narrow = &invariant.narrow;
         let transitions_keep_it = narrow.meets(&closure, &closure)
-            && self.live(narrow).iter().all(|transition| {
+            && self.live(narrow, unhidden).iter().all(|transition| {
                 let [from, to] = [transition.from, transition.to].map(|end| self.components(end));
                 invariant.is_kept_by(&transition.rule, from, to)
             });
@@ -108,15 +120,14 @@ impl Invariant<'_> {
         open: &mut Vec<[Pattern; 2]>,
     ) -> bool {
         let Self { whole, narrow, narrowed, .. } = self;
-        let question = [known.clone(), test.clone()];
         if !test.variables().any(|part| narrowed.contains(part.sort))
             || !whole.meets(known, test)
             || narrow.fits(known, test)
-            || open.contains(&question)
+            || open.iter().any(|[old, other]| old == known && other == test)
         {
             return true;
         }
-        open.push(question);
+        open.push([known.clone(), test.clone()]);
         let kind = |sort: Option<Sort>| sort.map(|sort| (sort, whole.grammar.kind(sort)));
         match (kind(known.sort()), kind(test.sort())) {
             (Some((sort, Kind::Productions(_))), _) => {

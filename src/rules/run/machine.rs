@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 const WARM_UP: u64 = 2_000;
 /// A run that has left the bytecode warms up once more for each so many nodes that it took along.
 /// So all its changes together cost a fraction of its steps.
-const NODES_PER_WARM_UP: u64 = 100;
+const NODES_PER_WARM_UP: u64 = 250;
 
 /// A transition that can be taken, what it gives, and the next fresh number after it.
 type Way = (usize, Vec<Tree>, u32);
@@ -221,6 +221,8 @@ pub struct Running<'a> {
     detour_end: u64,
     /// What holds the configuration while it runs as bytecode.
     interpreter: Option<Interpreter<'a>>,
+    /// How many of its steps were taken so.
+    pub tuned_steps: u64,
     /// Whether the unreachable cells of a store may be dropped.
     pub is_forgetful: bool,
     pub chooser: Chooser,
@@ -245,6 +247,7 @@ impl<'a> Running<'a> {
             steps: 0,
             warm_up,
             detour_end: 0,
+            tuned_steps: 0,
             interpreter: None,
             is_forgetful: false,
             chooser: Chooser::First,
@@ -286,7 +289,7 @@ impl<'a> Running<'a> {
             for (transition, count) in interpreter.fired.iter_mut().enumerate() {
                 fire(transition, std::mem::take(count));
             }
-            self.steps += steps;
+            (self.steps, self.tuned_steps) = (self.steps + steps, self.tuned_steps + steps);
             self.executor.skip_steps(steps);
             if has_left {
                 self.leave_bytecode();
@@ -308,7 +311,8 @@ impl<'a> Running<'a> {
         }
     }
 
-    fn leave_bytecode(&mut self) {
+    /// Goes on with trees, for a while.
+    pub fn leave_bytecode(&mut self) {
         let Some((interpreter, warm_up)) = self.interpreter.take().zip(self.warm_up) else {
             return;
         };

@@ -40,8 +40,9 @@ impl<'a, B: Builder> Operations<'a, B> {
     /// `map{key ↦ image}` or `map{key ↦ image, …}`
     pub fn update(&mut self, operands: &[B::Term]) -> Result<B::Term, Stop> {
         let [map, keys, images] = operands else { return Err(Stop::Mismatch) };
-        let entries = self.zipped(keys, images)?.into_iter();
-        Ok(entries.fold(map.clone(), |map, (key, image)| self.terms.update(&map, &key, &image)))
+        let mut map = map.clone();
+        self.zip(keys, images, |terms, key, image| map = terms.update(&map, key, image))?;
+        Ok(map)
     }
 
     /// `sort` is that of the result.
@@ -55,9 +56,9 @@ impl<'a, B: Builder> Operations<'a, B> {
             (Form::SUBSTITUTION, [term, pairs @ ..]) => {
                 let mut all = Parts::new();
                 for [names, values] in pairs.as_chunks().0 {
-                    for (name, value) in self.zipped(names, values)? {
-                        all.extend(self.terms.as_name(&name).map(|name| (name, value)));
-                    }
+                    self.zip(names, values, |terms, name, value| {
+                        all.extend(terms.as_name(name).map(|name| (name, value.clone())))
+                    })?;
                 }
                 Ok(self.code.definition.binding().substitute_in(self.terms, term, all))
             }
@@ -129,17 +130,23 @@ impl<'a, B: Builder> Operations<'a, B> {
         self.code.frames().find(|shape| self.terms.admits(shape, frame)).ok_or(Stop::Mismatch)
     }
 
-    /// The pairs that `{x ↦ v}` or `{x ↦ v, …}` stands for.
+    /// Visits each pair that `{x ↦ v}` or `{x ↦ v, …}` stands for.
     #[inline]
-    fn zipped(&self, keys: &B::Term, images: &B::Term) -> Result<Parts<(B::Term, B::Term)>, Stop> {
+    fn zip(
+        &mut self,
+        keys: &B::Term,
+        images: &B::Term,
+        mut visit: impl FnMut(&mut B, &B::Term, &B::Term),
+    ) -> Result<(), Stop> {
         if !self.terms.form(keys).is_sequence() {
-            return Ok(smallvec::smallvec![(keys.clone(), images.clone())]);
+            visit(self.terms, keys, images);
+            return Ok(());
         }
         let (keys, images) = (self.terms.elements(keys), self.terms.elements(images));
-        if keys.len() == images.len() {
-            Ok(keys.into_iter().zip(images).collect())
-        } else {
-            Err(Stop::Lengths)
+        if keys.len() != images.len() {
+            return Err(Stop::Lengths);
         }
+        keys.iter().zip(&images).for_each(|(key, image)| visit(self.terms, key, image));
+        Ok(())
     }
 }

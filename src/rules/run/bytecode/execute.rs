@@ -33,6 +33,7 @@ impl Interpreter<'_> {
         let (mut base, mut fresh) = (0, *committed);
         let mut registers = window(stack, base)?;
         let mut next = switch(modes[*mode].entry, tables, heap, registers)?;
+        let mut values = Vec::new();
         callers.clear();
 
         macro_rules! set {
@@ -107,13 +108,13 @@ impl Interpreter<'_> {
                     }
                 }
                 Instruction::Operate { operation, operands, to, otherwise } => {
-                    let operands: Parts<Word> =
-                        operands.iter().map(|it| at(&it.0).plus(it.1)).collect();
+                    values.clear();
+                    values.extend(operands.iter().map(|it| at(&it.0).plus(it.1)));
                     let mut count = fresh;
                     match operate(
                         Operations { code, terms: heap, fresh: &mut count },
                         *operation,
-                        &operands,
+                        &values,
                     ) {
                         Ok(result) => set!(to, result),
                         Err(stop) if stop.is_failure() => next = *otherwise,

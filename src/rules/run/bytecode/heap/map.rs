@@ -5,7 +5,6 @@
 //! another are neighbours, so a run of updates copies the same few branches, which die young.
 
 use super::{Heap, Word};
-use crate::syntax::{Builder, Sort};
 use smallvec::SmallVec;
 
 const DIGIT_BITS: u32 = 3;
@@ -19,15 +18,16 @@ fn shift(branch: Word) -> u32 {
 }
 
 /// Which child of a branch holds a key with these bits.
-fn slot(bits: u128, shift: u32) -> usize {
+fn slot(bits: u64, shift: u32) -> usize {
     1 + (bits >> shift) as usize % DIGITS
 }
 
 impl Heap<'_> {
+    /// The keys of one map are all integers, all names or all locations, so these tell them apart.
     #[inline(always)]
-    fn bits(&self, key: Word) -> u128 {
-        let number = self.as_integer(key).map_or(key.payload().into(), i64::cast_unsigned);
-        u128::from(key.tag()) << 64 | u128::from(number)
+    fn bits(&self, key: Word) -> u64 {
+        let wide = Some(key).filter(|key| key.arity() > 0).and_then(|key| self.as_integer(key));
+        wide.unwrap_or(key.payload().cast_signed().into()).cast_unsigned()
     }
 
     fn trie(&self, map: Word) -> Word {
@@ -40,7 +40,8 @@ impl Heap<'_> {
         while trie.arity() == BRANCH {
             trie = self.child(trie, slot(bits, shift(trie)) as u8);
         }
-        (trie.arity() == ENTRY && self.bits(self.child(trie, 0)) == bits).then_some(trie)
+        let own = self.child(trie, 0);
+        (trie.arity() == ENTRY && own.tag() == key.tag() && self.bits(own) == bits).then_some(trie)
     }
 
     pub(super) fn each_entry(&self, map: Word, mut visit: impl FnMut(Word)) {
@@ -72,20 +73,12 @@ impl Heap<'_> {
         let trie = self.inserted(self.trie(map), self.bits(key), entry);
         let new = self.allocate(Word::MAP.into(), &[trie]);
         let mut header = new.header();
-        for (keys, images, sorts) in self.grammar.maps() {
-            let fits = |entry: Word| {
-                let parts: [(Word, Sort); 2] =
-                    [(self.child(entry, 0), *keys), (self.child(entry, 1), *images)];
-                parts.iter().all(|(part, sort)| self.has_sort(part, *sort))
-            };
-            if !fits(entry) {
-                continue;
-            }
-            let bits = self.legend.bits(*sorts);
+        for &[keys, images, bits] in self.legend.maps() {
+            let fits =
+                |[key, image]: [Word; 2]| key.header() & keys != 0 && image.header() & images != 0;
             let was_one = map.tag() != Word::MAP || map.header() & bits == bits;
-            if was_one
-                || (self.entry(map, key).is_some() && self.entries(new).into_iter().all(fits))
-            {
+            let is_one = || self.entries(new).into_iter().all(|entry| fits(self.two(entry, 0)));
+            if fits([key, image]) && (was_one || (self.entry(map, key).is_some() && is_one())) {
                 header |= bits;
             }
         }
@@ -93,13 +86,13 @@ impl Heap<'_> {
     }
 
     /// Copies the branches above the key, from the innermost out.
-    fn inserted(&mut self, mut trie: Word, bits: u128, entry: Word) -> Word {
+    fn inserted(&mut self, mut trie: Word, bits: u64, entry: Word) -> Word {
         let mut above = SmallVec::<[Word; 12]>::new();
         let mut new = entry;
         while trie.arity() > 0 {
             let sample = self.child(trie, 0);
             let difference = self.bits(sample) ^ bits;
-            if trie.arity() == BRANCH && difference >> shift(trie) < DIGITS as u128 {
+            if trie.arity() == BRANCH && difference >> shift(trie) < DIGITS as u64 {
                 above.push(trie);
                 trie = self.child(trie, slot(bits, shift(trie)) as u8);
                 continue;

@@ -59,6 +59,7 @@ pub struct Legend {
     /// For each tag: its form, the header that it always has, and the patterns that add to that.
     forms: Vec<(Form, u32, Vec<(Pattern, u32)>)>,
     tags: Vec<Option<Tag>>,
+    maps: Vec<[u32; 3]>,
 }
 
 impl Legend {
@@ -71,6 +72,11 @@ impl Legend {
             |sort| if needed.contains(sort) { free.next().map(|at| 1 << at) } else { Some(0) };
         let mut legend =
             Self { bits: grammar.sorts().map(bit).collect::<Option<_>>()?, ..Self::default() };
+        let kinds = grammar.maps().iter();
+        let kinds = kinds.map(|(keys, images, holders)| {
+            [legend.bit(*keys), legend.bit(*images), legend.bits(*holders)]
+        });
+        legend.maps = kinds.filter(|[.., holders]| *holders != 0).collect();
         let data = [Form::INTEGER, Form::NAME, Form::LOCATION, Form::MAP];
         let others =
             [Form::SEQUENCE, Form::NIL, Form::INDEX, Form::HOLE, Form::EMPTY, Form::MEMBER];
@@ -118,6 +124,11 @@ impl Legend {
     pub fn tests(&self, tag: Tag) -> (u32, &[(Pattern, u32)]) {
         let (_, header, tests) = &self.forms[usize::from(tag)];
         (*header, tests)
+    }
+
+    /// For each kind of map that matters: the bits of its keys, of its images and of its holders.
+    pub fn maps(&self) -> &[[u32; 3]] {
+        &self.maps
     }
 
     #[inline]
