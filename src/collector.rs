@@ -9,7 +9,7 @@ use crate::limits::reservation::reserve_ahead;
 /// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
 const NURSERY: usize = 1 << 14;
 /// The cells that a growing array asks for at once, so that it is copied only while it is small.
-const RESERVED: usize = 1 << 26;
+const RESERVED: usize = 1 << 28;
 
 pub struct Collector {
     /// The size at which a collection is due. Allocation itself never collects.
@@ -98,8 +98,10 @@ impl Collector {
         // Growing copies the array, and pages that stay untouched cost nothing. If this much
         // cannot be had, the array grows as usual.
         if cells.capacity() < self.limit + NURSERY {
-            let is_growing = top > 4 * NURSERY;
-            reserve_ahead(cells, (16 * self.limit).max(if is_growing { RESERVED } else { 0 }));
+            if top > 4 * NURSERY {
+                reserve_ahead(cells, RESERVED);
+            }
+            reserve_ahead(cells, 16 * self.limit);
         }
         unmoved
     }

@@ -77,7 +77,7 @@ impl Pattern {
     }
 
     pub fn has_hole(&self) -> bool {
-        self.subpatterns().any(|part| part.form() == Some(Form::HOLE))
+        self.form() == Some(Form::HOLE) || self.children().iter().any(Self::has_hole)
     }
 
     /// The pattern as a frame keeps it: split at an element with a hole that follows a repetition.

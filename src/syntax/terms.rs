@@ -28,6 +28,9 @@ pub trait Terms {
     /// The children of a node, or each key of a map before its image.
     fn parts<'t>(&self, term: &'t Self::Term) -> impl Deref<Target = [Self::Term]> + use<'t, Self>;
 
+    /// The children of a node that has two.
+    fn pair(&self, node: &Self::Term) -> [Self::Term; 2];
+
     /// The free names of a node, if they were remembered.
     fn known_names<'t>(&'t self, node: &'t Self::Term) -> Option<&'t NameSet>;
 
@@ -37,9 +40,9 @@ pub trait Terms {
     fn elements(&self, term: &Self::Term) -> Parts<Self::Term> {
         let (mut all, mut rest) = (Parts::new(), term.clone());
         while self.form(&rest) == Form::SEQUENCE {
-            let cell = self.parts(&rest).iter().cloned().collect::<Parts<_>>();
-            all.push(cell[0].clone());
-            rest = cell[1].clone();
+            let [head, tail] = self.pair(&rest);
+            all.push(head);
+            rest = tail;
         }
         all.extend((self.form(&rest) != Form::NIL).then_some(rest));
         all
@@ -57,9 +60,9 @@ pub trait Terms {
     fn frames(&self, context: &Self::Term) -> Vec<Self::Term> {
         let (mut all, mut rest) = (Vec::new(), context.clone());
         while self.form(&rest) == Form::INDEX {
-            let cell = self.parts(&rest).iter().cloned().collect::<Parts<_>>();
-            all.push(cell[1].clone());
-            rest = cell[0].clone();
+            let [outer, frame] = self.pair(&rest);
+            all.push(frame);
+            rest = outer;
         }
         all
     }
@@ -136,6 +139,10 @@ impl<G> Terms for Trees<G> {
             Form::MAP => Cow::Owned(tree.parts().cloned().collect()),
             _ => Cow::Borrowed(tree.children()),
         }
+    }
+
+    fn pair(&self, node: &Tree) -> [Tree; 2] {
+        [0, 1].map(|at| node.children()[at].clone())
     }
 
     fn known_names<'t>(&'t self, node: &'t Tree) -> Option<&'t NameSet> {

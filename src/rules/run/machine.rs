@@ -1,22 +1,13 @@
 //! A machine: the components of its configuration are the registers.
 
-use super::bytecode::{Bytecode, Interpreter, assemble};
+use super::bytecode::Bytecode;
 use super::{
-    Calculus, Case, Choice, Chooser, Code, Compiler, End, Executor, Fault, Move, Node, Spender,
-    Stop, decide::Group,
+    Calculus, Case, Choice, Code, Compiler, End, Executor, Fault, Move, Node, Running,
+    decide::Group,
 };
 use crate::rules::{Condition, Definition, Derivation, Role, Rule};
 use crate::syntax::{Diagnostic, Language, Name, Pattern, Tree};
 use std::sync::{Arc, OnceLock};
-
-/// A run changes to bytecode after this many steps. For a shorter one that would not pay.
-const WARM_UP: u64 = 2_000;
-/// A run that has left the bytecode warms up once more for each so many nodes that it took along.
-/// So all its changes together cost a fraction of its steps.
-const NODES_PER_WARM_UP: u64 = 250;
-
-/// A transition that can be taken, what it gives, and the next fresh number after it.
-type Way = (usize, Vec<Tree>, u32);
 
 pub struct Machine {
     pub(super) code: Code,
@@ -24,16 +15,16 @@ pub struct Machine {
     /// The start, compiled and as written, and the kind of configuration that it leads to.
     start: (Case, Rule, Option<usize>),
     /// The transitions from each kind of configuration.
-    modes: Vec<Group>,
+    pub(super) modes: Vec<Group>,
     /// For each transition, the kind of configuration that it leads to, and whether it is a step.
-    targets: Vec<(Option<usize>, bool)>,
-    source: Option<Source>,
-    bytecode: OnceLock<Option<Bytecode>>,
+    pub(super) targets: Vec<(Option<usize>, bool)>,
+    pub(super) source: Option<Source>,
+    pub(super) bytecode: OnceLock<Option<Bytecode>>,
 }
 
 /// How a derived machine corresponds to its calculus. The cases are compiled for the calculus, and
 /// test no sorts, since the machine may have a grammar of its own.
-struct Source {
+pub(super) struct Source {
     calculus: Arc<Calculus>,
     has_own_grammar: bool,
     /// Whether some left side has a pattern for a sequence or a context, which does test sorts.
@@ -56,7 +47,7 @@ impl Source {
     }
 
     /// The calculus finds the redex that the machine is stuck at, or its own rule that is at fault.
-    fn end(&self, mode: usize, executor: &Executor) -> End {
+    pub(super) fn end(&self, mode: usize, executor: &Executor) -> End {
         let components = executor.stack.iter().map(|tree| self.adopt(tree)).collect();
         let state = Executor::new(&self.calculus.code, components).outputs(&self.readings[mode]);
         let end =
@@ -204,189 +195,5 @@ impl Machine {
     /// A tree of a run, with its sorts in the calculus if the machine was derived from one.
     pub fn present(&self, tree: &Tree) -> Tree {
         self.source.as_ref().map_or_else(|| tree.clone(), |source| source.adopt(tree))
-    }
-}
-
-pub struct Running<'a> {
-    machine: &'a Machine,
-    executor: Executor<'a>,
-    /// The kind of configuration. Without one, the registers hold the result and the final state.
-    mode: Option<usize>,
-    /// The end of a program that could not start.
-    end: Option<End>,
-    steps: u64,
-    /// How many steps it takes on trees before it changes to bytecode, if it ever does.
-    pub warm_up: Option<u64>,
-    /// The step before which it does not come back to the bytecode.
-    detour_end: u64,
-    /// What holds the configuration while it runs as bytecode.
-    interpreter: Option<Interpreter<'a>>,
-    /// How many of its steps were taken so.
-    pub tuned_steps: u64,
-    /// Whether the unreachable cells of a store may be dropped.
-    pub is_forgetful: bool,
-    pub chooser: Chooser,
-    /// How many transitions the last one was picked from.
-    pub choices: usize,
-}
-
-impl<'a> Running<'a> {
-    fn new(
-        machine: &'a Machine,
-        executor: Executor<'a>,
-        mode: Option<usize>,
-        end: Option<End>,
-    ) -> Self {
-        let warm_up =
-            (!executor.is_partial && !machine.definition().is_nondeterministic).then_some(WARM_UP);
-        Self {
-            machine,
-            executor,
-            mode,
-            end,
-            steps: 0,
-            warm_up,
-            detour_end: 0,
-            tuned_steps: 0,
-            interpreter: None,
-            is_forgetful: false,
-            chooser: Chooser::First,
-            choices: 1,
-        }
-    }
-
-    pub fn mode(&self) -> Option<usize> {
-        self.mode
-    }
-
-    pub fn components(&self) -> &[Tree] {
-        &self.executor.stack
-    }
-
-    pub fn steps(&self) -> u64 {
-        self.steps
-    }
-
-    /// Goes on to the end, or until more than `until` steps are taken. `fire` is told how often a
-    /// transition was taken. A run uses either this or [`Self::step`].
-    pub fn advance(
-        &mut self,
-        until: u64,
-        mut fire: impl FnMut(usize, u64),
-    ) -> Result<(), Box<End>> {
-        while self.steps <= until {
-            if self.interpreter.is_none()
-                && self.warm_up.is_some_and(|steps| self.steps >= steps.max(self.detour_end))
-            {
-                self.enter_bytecode();
-            }
-            let Some(interpreter) = &mut self.interpreter else {
-                fire(self.step()?, 1);
-                continue;
-            };
-            let has_left = interpreter.run((until - self.steps).saturating_add(1)).is_none();
-            let steps = interpreter.steps();
-            for (transition, count) in interpreter.fired.iter_mut().enumerate() {
-                fire(transition, std::mem::take(count));
-            }
-            (self.steps, self.tuned_steps) = (self.steps + steps, self.tuned_steps + steps);
-            self.executor.skip_steps(steps);
-            if has_left {
-                self.leave_bytecode();
-            }
-        }
-        Ok(())
-    }
-
-    fn enter_bytecode(&mut self) {
-        let Machine { code, modes, targets, bytecode, .. } = self.machine;
-        let bytecode = bytecode.get_or_init(|| assemble(code, modes, targets));
-        self.interpreter = bytecode.as_ref().zip(self.mode).and_then(|(bytecode, mode)| {
-            let configuration = (mode, &self.executor.stack[..], self.executor.fresh);
-            Interpreter::new((bytecode, code), configuration, self.is_forgetful)
-        });
-        match self.interpreter {
-            Some(_) => self.executor.stack.clear(),
-            None => self.warm_up = None,
-        }
-    }
-
-    /// Goes on with trees, for a while.
-    pub fn leave_bytecode(&mut self) {
-        let Some((interpreter, warm_up)) = self.interpreter.take().zip(self.warm_up) else {
-            return;
-        };
-        (self.mode, self.executor.fresh) = (Some(interpreter.mode), interpreter.fresh);
-        let nodes;
-        (self.executor.stack, nodes) = interpreter.into_components();
-        self.detour_end = self.steps + 1 + warm_up * (1 + nodes as u64 / NODES_PER_WARM_UP);
-    }
-
-    /// Takes one transition, and gives its position.
-    #[inline]
-    pub fn step(&mut self) -> Result<usize, Box<End>> {
-        let Some(mode) = self.mode else { return Err(self.finish(None)) };
-        let fired = match self.machine.definition().is_nondeterministic {
-            true => Ok(Some(self.pick()?)),
-            false => self.executor.fire(&self.machine.modes[mode]),
-        };
-        match fired {
-            Ok(Some(transition)) => {
-                let is_step;
-                (self.mode, is_step) = self.machine.targets[transition];
-                if is_step {
-                    self.steps += 1;
-                    self.executor.next_step();
-                } else if let Err(stop) = self.executor.spend(Spender::Transition(transition)) {
-                    return Err(self.finish(Some(stop)));
-                }
-                Ok(transition)
-            }
-            result => Err(self.finish(result.err())),
-        }
-    }
-
-    /// Each transition that applies, with its components and the count of fresh names after it.
-    fn ways(&mut self) -> Result<Vec<Way>, Box<End>> {
-        let Some(mode) = self.mode else { return Err(self.finish(None)) };
-        let (group, definition) = (&self.machine.modes[mode], self.machine.definition());
-        let all = match definition.is_nondeterministic {
-            true => self.executor.choices(group, &definition.rules),
-            false => self.executor.peek(group).map(Vec::from_iter),
-        };
-        match all {
-            Ok(all) if !all.is_empty() => Ok(all),
-            result => Err(self.finish(result.err())),
-        }
-    }
-
-    #[cold]
-    fn pick(&mut self) -> Result<usize, Box<End>> {
-        let mut all = self.ways()?;
-        self.choices = all.len();
-        let (transition, components, fresh) = all.swap_remove(self.chooser.pick(all.len())?);
-        (self.executor.stack, self.executor.fresh) = (components, fresh);
-        Ok(transition)
-    }
-
-    #[cold]
-    fn finish(&mut self, stop: Option<Stop>) -> Box<End> {
-        let (executor, machine) = (&mut self.executor, self.machine);
-        let definition = machine.definition();
-        let Some(mode) = self.mode else {
-            return Box::new(self.end.clone().unwrap_or_else(|| {
-                End::Value(executor.stack.iter().map(|tree| machine.present(tree)).collect())
-            }));
-        };
-        let form = definition.configurations[mode].form();
-        let configuration: Vec<Tree> =
-            form.map(|form| Tree::node(form, executor.stack.iter().cloned())).into_iter().collect();
-        Box::new(match (stop, &machine.source) {
-            (None | Some(Stop::Overlap(_) | Stop::LeavesGrammar(_)), Some(source)) => {
-                source.end(mode, executor)
-            }
-            (Some(stop), _) => executor.end(stop, &definition.rules, &configuration),
-            (None, None) => End::Stuck(configuration),
-        })
     }
 }

@@ -15,6 +15,7 @@ mod lower;
 mod machine;
 mod operations;
 mod reducts;
+mod running;
 mod search;
 pub mod solve;
 mod stop;
@@ -27,8 +28,9 @@ pub use choice::{Chooser, Move, Node};
 pub use compile::{Choice, Code, Compiler};
 pub use execute::Executor;
 pub use explain::Stuck;
-pub use machine::{Machine, Running};
+pub use machine::Machine;
 pub use reducts::Reduct;
+pub use running::Running;
 pub use stop::{Spender, Stop};
 pub use unload::Unloader;
 

@@ -92,8 +92,8 @@ impl Interpreter<'_> {
                 Instruction::Move { from, to } => set!(to, from.read::<1>(registers)[0]),
 
                 Instruction::Build(words) => build(words, heap, registers),
-                Instruction::Classify { from, to } => {
-                    set!(to, heap.classify(from.read::<1>(registers)[0]))
+                Instruction::Classify { from, tests, to } => {
+                    set!(to, heap.classify(from.read::<1>(registers)[0], tests))
                 }
                 Instruction::Arithmetic { operator, operands, to } => {
                     let [left, right] = operands.read(registers);
@@ -116,9 +116,9 @@ impl Interpreter<'_> {
                         *operation,
                         &values,
                     ) {
-                        Ok(result) => set!(to, result),
+                        Ok(result) if heap.is_sound => set!(to, result),
                         Err(stop) if stop.is_failure() => next = *otherwise,
-                        Err(_) => return None,
+                        _ => return None,
                     }
                     fresh = count;
                     if heap.is_full() {

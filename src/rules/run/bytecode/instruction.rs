@@ -1,6 +1,6 @@
 //! The instructions. Each that can fail says where to go `otherwise`.
 
-use super::heap::{Tag, Word};
+use super::heap::{Classifier, Tag, Word};
 use crate::rules::Relation;
 use crate::syntax::{Form, Name, Sort};
 
@@ -132,6 +132,7 @@ pub enum Instruction {
     /// Adds the sorts that the assembler could not settle.
     Classify {
         from: Operands<1>,
+        tests: Box<Classifier>,
         to: Register,
     },
     Arithmetic {

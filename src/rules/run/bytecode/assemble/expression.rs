@@ -1,6 +1,6 @@
 //! Right sides to instructions. All the nodes that one builds in a row take one instruction.
 
-use super::super::heap::{Heap, Word};
+use super::super::heap::{Classifier, Heap, Word};
 use super::super::instruction::{
     Build, Instruction, Label, Operand, Operands, Register, SCRATCH, ZERO,
 };
@@ -110,13 +110,14 @@ impl Assembler<'_> {
     ) -> Option<Operand> {
         let (tag, legend) = (self.tag(form, children.len())?, &self.bytecode.legend);
         let header = u32::from(tag) | legend.bits(*sure);
-        let is_settled = open.iter().all(|(_, sorts)| legend.bits(*sorts) & !header == 0);
+        let tests = Box::new(Classifier::new(open, header, legend));
         let node = self.unbuilt(header, children, scope)?;
-        if is_settled {
+        if tests.is_empty() {
             return Some(node);
         }
         let to = scope.take(1)?;
-        self.emit(Instruction::Classify { from: Operands::new(&[node])?, to }).map(|()| to.into())
+        self.emit(Instruction::Classify { from: Operands::new(&[node])?, tests, to })
+            .map(|()| to.into())
     }
 
     /// A node that is built before the next instruction.

@@ -18,12 +18,14 @@ impl Heap<'_> {
         if let Some(word) = key.and_then(|key| done.get(&key)) {
             return Some(*word);
         }
-        self.legend.tag(tree.form()).filter(|_| tree.children().len() <= Word::LARGEST_ARITY)?;
+        if tree.children().len() > Word::LARGEST_ARITY {
+            return None;
+        }
         let parts =
             deep(|| tree.parts().map(|part| self.import(part, done)).collect::<Option<_>>())?;
         let word = self.node(tree.form(), parts);
         done.extend(key.map(|key| (key, word)));
-        Some(word)
+        self.is_sound.then_some(word)
     }
 
     /// The tree of a word, with all its sorts.

@@ -1,5 +1,6 @@
 //! Terms as words in one array.
 
+mod classify;
 mod convert;
 mod map;
 mod names;
@@ -7,11 +8,12 @@ mod sweep;
 mod terms;
 mod word;
 
+pub use classify::Classifier;
 pub use names::Names;
 pub use word::{Legend, Tag, Word};
 
 use crate::collector::Collector;
-use crate::syntax::{Builder, Grammar};
+use crate::syntax::Grammar;
 use names::FreeNames;
 
 pub struct Heap<'a> {
@@ -21,12 +23,14 @@ pub struct Heap<'a> {
     legend: &'a Legend,
     pub names: Names,
     free: FreeNames,
+    /// Whether the legend had every form that was asked for. If not, the last result means nothing.
+    pub is_sound: bool,
 }
 
 impl<'a> Heap<'a> {
     pub fn new(grammar: &'a Grammar, legend: &'a Legend, names: Names) -> Self {
         let (words, collector, free) = Default::default();
-        Self { words, collector, grammar, legend, names, free }
+        Self { words, collector, grammar, legend, names, free, is_sound: true }
     }
 
     #[inline]
@@ -54,7 +58,7 @@ impl<'a> Heap<'a> {
     #[inline(always)]
     fn allocate(&mut self, header: u32, children: &[Word]) -> Word {
         let address = self.size() as u32;
-        self.extend(children);
+        children.iter().for_each(|child| self.words.push(*child));
         Word::new(header | (children.len() as u32) << Word::ARITY_AT, address)
     }
 
@@ -79,14 +83,6 @@ impl<'a> Heap<'a> {
         }
     }
 
-    /// The same word with all the sorts that its parts give it.
-    #[inline]
-    pub fn classify(&self, word: Word) -> Word {
-        let tests = self.legend.tests(word.tag()).1.iter();
-        let passed = tests.filter(|(pattern, _)| self.admits(pattern, &word));
-        Word::new(passed.fold(word.header(), |header, (_, bits)| header | bits), word.payload())
-    }
-
     /// An integer of more than 32 bits has its two halves as children.
     #[inline]
     pub fn integer(&mut self, n: i64) -> Word {
@@ -95,7 +91,7 @@ impl<'a> Heap<'a> {
             Ok(small) => Word::new(header, small.cast_unsigned()),
             Err(_) => self.allocate(header, &[n >> 32, n].map(|half| Word::new(0, half as u32))),
         };
-        if tests.is_empty() { word } else { self.classify(word) }
+        if tests.is_empty() { word } else { self.classify(word, tests) }
     }
 
     #[inline]

@@ -33,8 +33,17 @@ impl<'a> Terms for Heap<'a> {
         match word.tag() {
             Word::MAP => self.entries(*word).into_iter().flat_map(|it| self.two(it, 0)).collect(),
             Word::INTEGER => Parts::new(),
+            _ if word.arity() == 2 => {
+                let [first, second] = self.two(*word, 0);
+                Parts::from_buf_and_len([first, second, first, second], 2)
+            }
             _ => Parts::from_slice(self.children(*word)),
         }
+    }
+
+    #[inline]
+    fn pair(&self, node: &Word) -> [Word; 2] {
+        self.two(*node, 0)
     }
 
     #[inline]
@@ -48,17 +57,19 @@ impl<'a> Terms for Heap<'a> {
 }
 
 impl Builder for Heap<'_> {
-    /// The form is that of some word, or else one that every [`Legend`](super::Legend) has.
     #[inline]
     fn node(&mut self, form: Form, parts: Parts<Word>) -> Word {
-        let tag = self.legend.tag(form).expect("the legend has every form of a run");
-        let header = self.legend.tests(tag).0;
+        let Some(tag) = self.legend.tag(form) else {
+            self.is_sound = false;
+            return Word::default();
+        };
+        let (header, tests) = self.legend.tests(tag);
         let word = match &parts[..] {
             [] => Word::new(header, 0),
             entries if tag == Word::MAP => return self.map(entries),
             children => self.allocate(header, children),
         };
-        self.classify(word)
+        self.classify(word, tests)
     }
 
     fn name(&mut self, name: Name) -> Word {
@@ -78,6 +89,7 @@ impl Builder for Heap<'_> {
     fn admits(&self, pattern: &Pattern, word: &Word) -> bool {
         let admits = |(pattern, word): (&Pattern, &Word)| match pattern {
             Pattern::Variable(variable) => self.has_sort(word, variable.sort),
+            Pattern::Node(form, parts) if parts.is_empty() => *form == self.form(word),
             _ => self.admits(pattern, word),
         };
         match pattern {

@@ -1,5 +1,6 @@
 //! A term in 64 bits, and what the numbers in it stand for.
 
+use super::Classifier;
 use crate::syntax::{Form, Grammar, Pattern, Sort, Sorts};
 
 /// The number of a form in one machine.
@@ -56,8 +57,8 @@ impl Word {
 pub struct Legend {
     /// The bit of each sort, or zero.
     bits: Vec<u32>,
-    /// For each tag: its form, the header that it always has, and the patterns that add to that.
-    forms: Vec<(Form, u32, Vec<(Pattern, u32)>)>,
+    /// For each tag: its form, the header that it always has, and what adds to that.
+    forms: Vec<(Form, u32, Classifier)>,
     tags: Vec<Option<Tag>>,
     maps: Vec<[u32; 3]>,
 }
@@ -92,17 +93,19 @@ impl Legend {
                 legend.add(grammar, *form, children.len())?;
             }
         }
+        for tag in 0..legend.forms.len() {
+            let (form, header, _) = legend.forms[tag];
+            legend.forms[tag].2 = Classifier::new(grammar.tests(form).1, header, &legend);
+        }
         Some(legend)
     }
 
-    /// The tag of a form, which is new if it had none.
+    /// The tag of a form. One that no production has gets a new one.
     pub fn add(&mut self, grammar: &Grammar, form: Form, arity: usize) -> Option<Tag> {
         if self.tag(form).is_none() {
-            let (tag, (always, tests)) =
-                (Tag::try_from(self.forms.len()).ok()?, grammar.tests(form));
-            let tests = tests.iter().map(|(pattern, sorts)| (pattern.clone(), self.bits(*sorts)));
-            let tests = tests.filter(|(_, bits)| *bits != 0).collect();
-            self.forms.push((form, u32::from(tag) | self.bits(always), tests));
+            let tag = Tag::try_from(self.forms.len()).ok()?;
+            let header = u32::from(tag) | self.bits(grammar.tests(form).0);
+            self.forms.push((form, header, Classifier::default()));
             self.tags.resize(self.tags.len().max(form.index() + 1), None);
             self.tags[form.index()] = Some(tag);
         }
@@ -119,9 +122,9 @@ impl Legend {
         self.forms[usize::from(tag)].0
     }
 
-    /// The header that every leaf with this tag has, and the patterns that give a term more sorts.
+    /// The header that every leaf with this tag has, and what gives a term more sorts.
     #[inline]
-    pub fn tests(&self, tag: Tag) -> (u32, &[(Pattern, u32)]) {
+    pub fn tests(&self, tag: Tag) -> (u32, &Classifier) {
         let (_, header, tests) = &self.forms[usize::from(tag)];
         (*header, tests)
     }
