@@ -7,12 +7,12 @@ Exits with 1 if an answer is wrong or a target is missed.
 import argparse
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from statistics import geometric_mean
+from pathlib import Path
 
 import contenders
-from contenders import HERE, Sample, maude, polyml, redex
+from contenders import HERE, Sample, maude, polyml, redex, redex_normal_order
 
 binary = cache(contenders.build)
 
@@ -23,12 +23,13 @@ class Job:
 
     run: Callable[[], Sample]
     answer: str
-    programs: int = 1  # Jobs are compared by their time for one program.
+    count: int = 1  # Jobs are compared by their time for one unit.
+    unit: str = "programs"
 
     def cost(self, seconds: float) -> str:
-        if self.programs == 1:
+        if self.count == 1:
             return f"{seconds:.3f} s"
-        return f"{self.programs / seconds:,.0f} programs/s"
+        return f"{self.count / seconds:,.0f} {self.unit}/s"
 
     def sample(self, name: str) -> Sample:
         sample = self.run()
@@ -54,10 +55,9 @@ class Comparison:
 
     ours: str
     other: str
-    rows: list[Row]
+    rows: list[Row] | Callable[[], list[Row]]
     least: float | None = None
     most: float | None = None
-    mean: float | None = None
 
 
 def source(workload: str) -> str:
@@ -81,7 +81,19 @@ def race(
     return Row(f"`{workload}`", on(engine(ours), program), on(peer, program), megabytes)
 
 
-def tenfold(workload: str, ours: str, power: int) -> Row:
+def normal_order(power: int, run: Callable[[str], Sample]) -> Job:
+    """The numeral 10^power applied to the identity. Its answer is its number of β-steps."""
+    own, ten = (f"(λf. λx. {'f (' * n}x{')' * n})" for n in (power, 10))
+    steps = int("1" + "2" * (power - 1) + "3")
+    return Job(lambda: run(f"{own} {ten} (λu. u)"), str(steps), steps, "steps")
+
+
+def normalise(program: str) -> Sample:
+    arguments = ["eval", "-", "--with=examples/calculi/normal-order.calc"]
+    return contenders.rhoj(binary(), arguments, "steps", program)
+
+
+def tenfold(workload: str, ours: str, power: int, megabytes: float | None = None) -> Row:
     """A workload with 10^power rounds in place of its million, against ten times as many."""
 
     def job(power: int) -> Job:
@@ -89,8 +101,8 @@ def tenfold(workload: str, ours: str, power: int) -> Row:
         program = source(workload).replace("six ten", numeral)
         return on(engine(ours), program.replace("1000000", str(10**power)))
 
-    name = f"`{workload.removesuffix('-1m')}` on `{ours}`, 10^{power} rounds"
-    return Row(name, job(power), job(power + 1))
+    name = f"`{workload.removesuffix('-1m')}` on `{Path(ours).stem}`, 10^{power} rounds"
+    return Row(name, job(power), job(power + 1), megabytes)
 
 
 def check(size: int, peer_size: int, *engines: str) -> Row:
@@ -114,25 +126,44 @@ def graph(size: tuple[int, int], peer: Callable[[int, int], Sample]) -> Row:
     return Row(name, ours, Job(lambda: peer(*size), states), megabytes=1000)
 
 
-def load(name: str) -> Row:
-    """A process that loads an entry of the catalog, against one that loads nothing."""
-    program = "0  # Value: 0"
-    return Row(f"`{name}`", on(engine(name), program), on(engine("fast"), program), seconds=0.02)
+def slowest_entries() -> list[Row]:
+    """The entries of the catalog that take longest to load, against an engine that loads nothing."""
+    kinds = contenders.catalog(binary())
+
+    def job(name: str) -> Job:
+        return Job(lambda: contenders.rhoj_load(binary(), name, kinds[name]), "loaded")
+
+    seconds = {name: min(job(name).sample(name).seconds for _ in range(3)) for name in kinds}
+    names = sorted(seconds, key=seconds.__getitem__, reverse=True)[:3]
+    return [Row(f"`{name}`", job(name), job("fast"), seconds=0.02) for name in names]
 
 
 PROGRAMS = {8: 16_475, 12: 7_771_278, 15: 1_005_442_944}  # The closed programs up to each size.
 STATES = {(3, 2): 7_522, (3, 4): 608_345}  # By threads and updates.
 LARGE = {"church-1m": 20, "jumps-1m": 20, "deep-1m": 400}  # Each with its megabytes.
-LINEAR = {"refocus": 5, "machine": 5, "fast": 6}  # Each with a power that outweighs start-up.
+LINEAR = {"refocus": 5, "machine": 5, "fast": 6, "rhoj": 5}  # Powers that outweigh start-up.
+CELLS = "examples/calculi/cells.calc"
 
 COMPARISONS = {
     "polyml": Comparison(
-        "`fast`", "Poly/ML", [race(w, "fast", polyml, LARGE[w]) for w in LARGE], least=1, mean=2
+        "`fast`", "Poly/ML", [race(w, "fast", polyml, LARGE[w]) for w in LARGE], least=2
     ),
     "maude": Comparison("`fast`", "Maude", [race(w, "fast", maude) for w in LARGE], least=10),
     "redex": Comparison("`reduce`", "PLT Redex", [race("church-3125", "reduce", redex)], least=100),
     "check": Comparison("`check`", "PLT Redex", [check(15, 8)], least=1000),
-    "rules": Comparison("`rhoj`", "Maude", [race(w, "rhoj", maude, 1000) for w in LARGE], least=1),
+    "rules": Comparison("`rhoj`", "Maude", [race(w, "rhoj", maude, 1000) for w in LARGE], least=5),
+    "substitution": Comparison(
+        "`lambda-v`", "Maude", [race("church-1m", "lambda-v", maude)], least=2
+    ),
+    "store": Comparison(
+        "`landin-by-need`", "Maude", [race("church-1m", "landin-by-need", maude, 200)], least=0.5
+    ),
+    "normal-order": Comparison(
+        "`normal-order`",
+        "PLT Redex",
+        [Row("10^5 against 10^2", normal_order(5, normalise), normal_order(2, redex_normal_order))],
+        least=1000,
+    ),
     "rules-check": Comparison(
         "`check`", "PLT Redex", [check(12, 8, "--with=rhoj", "--against=stackless")], least=20
     ),
@@ -140,11 +171,22 @@ COMPARISONS = {
     "graph-redex": Comparison(
         "`graph`", "PLT Redex", [graph((3, 2), contenders.redex_graph)], least=100
     ),
-    "load": Comparison(
-        "Time", "`fast`", [load(name) for name in ["rhoj", "rhoj-shift", "control-prompt"]]
-    ),
+    "load": Comparison("Time", "`fast`", slowest_entries),
     "scaling": Comparison(
-        "Time", "Tenfold", [tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE], most=15
+        "Time",
+        "Tenfold",
+        [
+            *(tenfold(w, e, LINEAR[e]) for e in LINEAR for w in LARGE),
+            tenfold("church-1m", "lambda-v", 6),
+            tenfold("church-1m", "landin-by-need", 5),
+            tenfold("cell-1m", CELLS, 6, megabytes=20),
+            Row(
+                "`normal-order`, 10^6 rounds",
+                replace(normal_order(6, normalise), count=1),
+                replace(normal_order(7, normalise), count=1),
+            ),
+        ],
+        most=15,
     ),
 }
 
@@ -159,10 +201,9 @@ def best(row: Row, runs: int) -> tuple[Sample, float]:
 
 def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]:
     """The cells of each row, and whether it meets its targets."""
-    ratios = []
-    for row in comparison.rows:
+    for row in comparison.rows() if callable(comparison.rows) else comparison.rows:
         ours, other = best(row, runs)
-        ratios.append(ratio := (other / row.other.programs) / (ours.seconds / row.ours.programs))
+        ratio = (other / row.other.count) / (ours.seconds / row.ours.count)
         targets = {}
         if comparison.least is not None:
             targets[f"≥ {comparison.least}×"] = ratio >= comparison.least
@@ -174,10 +215,6 @@ def table(comparison: Comparison, runs: int) -> Iterator[tuple[list[str], bool]]
             targets[f"< {row.seconds} s"] = ours.seconds < row.seconds
         costs = [row.ours.cost(ours.seconds), f"{ours.megabytes:.0f} MB", row.other.cost(other)]
         yield [row.name, *costs, f"{ratio:,.1f}×", ", ".join(targets)], all(targets.values())
-    if comparison.mean is not None:
-        mean = geometric_mean(ratios)
-        cells = ["geometric mean", "", "", "", f"{mean:,.1f}×", f"≥ {comparison.mean}×"]
-        yield cells, mean >= comparison.mean
 
 
 def main() -> int:

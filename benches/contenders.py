@@ -49,15 +49,31 @@ def build() -> Path:
     return next(Path(message["executable"]) for message in messages if message.get("executable"))
 
 
-def rhoj(binary: Path, arguments: list[str], field: str, stdin: str = "") -> Sample:
-    """Time a whole process, whose answer is one field of its JSON."""
+def timed(binary: Path, arguments: list[str], stdin: str = "") -> tuple[float, float, str]:
+    """The seconds, the peak megabytes and the output of a whole process."""
     # GNU time measures the peak, because a child of Python would inherit Python's own.
     start = time.perf_counter()
-    done = execute("time", "--format=%M", binary, *arguments, "--format=json", stdin=stdin)
+    done = execute("time", "--format=%M", binary, *arguments, stdin=stdin)
     seconds = time.perf_counter() - start
-    report = json.loads(done.stdout)
-    megabytes = int(done.stderr.split()[-1]) * 1024 / 1e6
-    return Sample(str(report[field]), seconds, megabytes)
+    return seconds, int(done.stderr.split()[-1]) * 1024 / 1e6, done.stdout
+
+
+def rhoj(binary: Path, arguments: list[str], field: str, stdin: str = "") -> Sample:
+    """Time a whole process, whose answer is one field of its JSON."""
+    seconds, megabytes, output = timed(binary, [*arguments, "--format=json"], stdin)
+    return Sample(str(json.loads(output)[field]), seconds, megabytes)
+
+
+def catalog(binary: Path) -> dict[str, str]:
+    """The kind of each name that rhoj knows."""
+    records = map(json.loads, execute(binary, "list", "--format=json").stdout.splitlines())
+    return {record["name"]: record["kind"] for record in records}
+
+
+def rhoj_load(binary: Path, name: str, kind: str) -> Sample:
+    command = ["translate", "--via"] if kind == "translation" else ["eval", "--with"]
+    seconds, megabytes, _ = timed(binary, [*command, name, "-e", "0"])
+    return Sample("loaded", seconds, megabytes)
 
 
 def translate(program: str, notation: Notation) -> str:
@@ -111,6 +127,10 @@ def polyml(program: str) -> Sample:
 
 def redex(program: str) -> Sample:
     return self_timed_on(translate(program, REDEX), "racket", PEERS / "calculus.rkt", "step")
+
+
+def redex_normal_order(program: str) -> Sample:
+    return self_timed_on(translate(program, REDEX), "racket", PEERS / "normal-order.rkt")
 
 
 def redex_check(size: int) -> Sample:

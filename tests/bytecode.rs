@@ -132,6 +132,29 @@ rules  (Ask)  ask[s] → n  where 1 above n";
 }
 
 #[test]
+fn a_function_finds_a_context_inside_a_term() {
+    let inside = machine(
+        "calculus inside
+syntax
+  n : integer
+  t ::= n | t + t {left 6} | ⟨t, …⟩ | sum t | slowly t
+  v ::= n | ⟨v, …⟩
+contexts
+  E ::= □ | E + t | v + E | ⟨v, …, E, t, …⟩ | sum E
+  F ::= □ | F + t | v + F | ⟨v, …, F, t, …⟩
+start  t ↦ t
+rules
+  (Add)     n0 + n1           →  {n0 + n1}
+  (Sum)     sum ⟨n0, n, …⟩    →  n0 + sum ⟨n, …⟩
+  (None)    sum ⟨⟩            →  0
+  (Inner)   slowly F[n0 + n1] →  slowly F[{n0 + n1}]
+  (Done)    slowly t          →  t  {otherwise}",
+    );
+    let text = "sum (slowly ⟨1 + 2 + 3, 4, 5 + (6 + 7), sum ⟨8 + 9⟩⟩)";
+    assert_eq!(result(&inside, text), ("45".to_owned(), 1.0));
+}
+
+#[test]
 fn normal_order_renames_as_the_executor_does() {
     let normal = machine(include_str!("../examples/calculi/normal-order.calc"));
     let four = "(λf. λx. f (f (f (f x))))";

@@ -44,40 +44,42 @@ impl Grammar {
         let is_context = !frames.is_empty();
         empty.filter(|_| is_context).map(|empty| Family { prefixes, frames, empty })
     }
+}
 
-    /// Each way to see `node` as an instance of `shape` with something in its hole.
-    pub fn splits(&self, shape: &Pattern, node: &Tree) -> Vec<(Tree, Tree)> {
-        let slots = shape.children();
-        let Some(at) = slots.iter().position(Pattern::has_hole) else {
-            return vec![(self.classify(Tree::HOLE), node.clone())];
-        };
-        let candidates = match shape.form() {
-            Some(Form::SEGMENTS) => self.segments(node),
-            form if form == Some(node.form()) => vec![node.clone()],
-            _ => Vec::new(),
-        };
-        let fits = |node: &Tree| {
-            let mut parts = slots.iter().zip(node.children()).enumerate();
-            parts.all(|(position, (slot, part))| position == at || slot.admits(part))
-        };
-        let ways = |node: Tree| {
-            let inner = self.splits(&slots[at], &node.children()[at]).into_iter();
-            inner.map(move |(frame, inner)| (self.classify(node.with_child(at, frame)), inner))
-        };
-        candidates.into_iter().filter(fits).flat_map(ways).collect()
-    }
-
-    /// A sequence, split at each of its elements.
-    fn segments(&self, mut rest: &Tree) -> Vec<Tree> {
-        let (mut front, mut all) = (Vec::new(), Vec::new());
-        while let (Form::SEQUENCE, [head, tail]) = (rest.form(), rest.children()) {
-            let parts = [self.sequence(&front), head.clone(), tail.clone()];
-            all.push(Tree::node(Form::SEGMENTS, parts));
-            front.push(head.clone());
-            rest = tail;
+/// Each way to see `node` as an instance of `shape` with something in its hole.
+pub fn splits<B: Builder>(terms: &mut B, shape: &Pattern, node: &B::Term) -> Vec<[B::Term; 2]> {
+    let slots = shape.children();
+    let (Some(form), Some(hole)) = (shape.form(), slots.iter().position(Pattern::has_hole)) else {
+        return vec![[terms.constant(Form::HOLE), node.clone()]];
+    };
+    let candidates = match form {
+        Form::SEGMENTS => segments(terms, node),
+        _ if form == terms.form(node) => vec![terms.parts(node).iter().cloned().collect()],
+        _ => Vec::new(),
+    };
+    let mut all = Vec::new();
+    for mut children in candidates {
+        let mut parts = slots.iter().zip(&children).enumerate();
+        if parts.all(|(at, (slot, part))| at == hole || terms.admits(slot, part)) {
+            for [frame, inner] in splits(terms, &slots[hole], &children[hole]) {
+                children[hole] = frame;
+                all.push([terms.node(form, children.clone()), inner]);
+            }
         }
-        all
     }
+    all
+}
+
+/// Each element of a sequence, between those before it and those after it.
+fn segments<B: Builder>(terms: &mut B, sequence: &B::Term) -> Vec<Parts<B::Term>> {
+    let (mut front, mut all, mut rest) = (Vec::new(), Vec::new(), sequence.clone());
+    while terms.form(&rest) == Form::SEQUENCE {
+        let [head, tail] = terms.pair(&rest);
+        all.push(smallvec![terms.sequence(&front), head.clone(), tail.clone()]);
+        front.push(head);
+        rest = tail;
+    }
+    all
 }
 
 /// The nodes on the way to the hole of `frame`, which is an instance of `shape`. The outermost comes

@@ -32,7 +32,7 @@ mod tree;
 mod unknown;
 
 pub use binding::{Binders, Binding, Legible, NameSet, Namer, Scoped};
-pub use context::{Family, Level, fill, levels};
+pub use context::{Family, Level, fill, levels, splits};
 pub use diagnostic::{Diagnostic, Result, nearest};
 pub use form::Form;
 pub use frozen::Frozen;

@@ -35,7 +35,7 @@ pub struct Executor<'a> {
 }
 
 /// For a sort of contexts and the key of a node: that node, and its frames with what they hold.
-type KnownFrames = FxHashMap<(Sort, (Form, u64)), (Tree, Vec<(Tree, Tree)>)>;
+type KnownFrames = FxHashMap<(Sort, (Form, u64)), (Tree, Vec<[Tree; 2]>)>;
 
 impl<'a> Executor<'a> {
     pub fn new(code: &'a Code, stack: Vec<Tree>) -> Self {

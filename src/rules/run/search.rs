@@ -3,7 +3,7 @@
 use super::case::{Case, Guard, Tests, Way};
 use super::{Executor, Stop};
 use crate::shared::deep;
-use crate::syntax::{Builder, Form, Sort, Tree, Trees};
+use crate::syntax::{Builder, Form, Sort, Tree, Trees, splits};
 
 /// How many nodes a run remembers the frames of.
 const REMEMBERED: usize = 50_000;
@@ -158,7 +158,7 @@ impl<'a> Executor<'a> {
                     if attempt(self, context.clone(), &|| node.clone())? {
                         break;
                     }
-                    for (frame, inner) in self.frames_of(*sort, &node)?.into_iter().rev() {
+                    for [frame, inner] in self.frames_of(*sort, &node)?.into_iter().rev() {
                         let context = Trees(grammar).nested(context.clone(), &[frame]);
                         pending.extend(
                             context.sorts().meets(own.prefixes).then_some((context, inner)),
@@ -172,7 +172,7 @@ impl<'a> Executor<'a> {
 
     /// Each frame of a sort of contexts that a node has, with what is in its hole. The answer is kept
     /// where a frame has provisos, since checking those searches the same nodes again.
-    fn frames_of(&mut self, sort: Sort, node: &Tree) -> Result<Vec<(Tree, Tree)>, Stop> {
+    fn frames_of(&mut self, sort: Sort, node: &Tree) -> Result<Vec<[Tree; 2]>, Stop> {
         let code = self.code;
         let (family, provisos) = code.families[sort.index()].as_ref().ok_or(Stop::Mismatch)?;
         if let Some((_, known)) = self.known_frames.get(&(sort, node.key())) {
@@ -180,9 +180,9 @@ impl<'a> Executor<'a> {
         }
         let mut all = Vec::new();
         for (shape, proviso) in family.frames.iter().zip(provisos) {
-            for way in code.definition.grammar.splits(shape, node) {
+            for way in splits(&mut Trees(&code.definition.grammar), shape, node) {
                 let top = self.stack.len();
-                self.stack.push(way.0.clone());
+                self.stack.push(way[0].clone());
                 let holds = proviso
                     .as_ref()
                     .map_or(Ok(true), |case| self.solve(&case.guards, top, &mut |_| Ok(true)));

@@ -1,14 +1,13 @@
 //! The loop that runs instructions.
 
-use super::heap::{Heap, Tag, Word};
+use super::heap::{Heap, Word};
 use super::instruction::{
-    ARGUMENTS, Association, Build, COMPONENTS, Exit, Instruction, Label, Register, Switch, Window,
-    ZERO,
+    ARGUMENTS, Build, COMPONENTS, Exit, Instruction, Label, Register, Switch, Window, ZERO,
 };
+use super::routines::{compare, cut, descend, find, is_frame, operate};
 use super::{Bytecode, Interpreter};
-use crate::rules::Relation;
-use crate::rules::run::{Code, Stop, builtin::arithmetic, operations::Operations};
-use crate::syntax::{Builder, Form, Parts, Sort, Terms};
+use crate::rules::run::{builtin::arithmetic, operations::Operations};
+use crate::syntax::{Builder, Terms};
 
 /// The registers of all the calls in progress.
 const STACK: usize = 1 << 24;
@@ -130,6 +129,15 @@ impl Interpreter<'_> {
                     set!(to, cut(heap, at(list), at(rest), *end));
                     spend!((heap.size() - size) as u64 / 2);
                 }
+                Instruction::Descend { waiting, otherwise, .. } if at(waiting).arity() == 0 => {
+                    next = *otherwise
+                }
+                Instruction::Descend { waiting, sort, to, .. } => {
+                    spend!(1);
+                    let first = at(waiting);
+                    unpack(heap.two(first, 0), *to, registers);
+                    set!(waiting, descend(code, heap, first, *sort)?);
+                }
                 Instruction::Reverse(list) => {
                     let mut elements = heap.elements(&at(list));
                     elements.reverse();
@@ -231,76 +239,4 @@ fn window(stack: &mut Vec<Word>, base: usize) -> Option<&mut Window> {
     let registers: &mut Window = stack.get_mut(base..)?.first_chunk_mut()?;
     registers[usize::from(ZERO)] = Word::default();
     Some(registers)
-}
-
-#[inline(always)]
-fn find(heap: &Heap, key: Word, mut list: Word, shape: &Association) -> Result<Word, Word> {
-    let has = |node: Word, tag: Option<Tag>| tag.is_none_or(|tag| node.tag() == tag);
-    while has(list, shape.cell) {
-        let (entry, tag) =
-            shape.entry.map_or((list, None), |(at, tag)| (heap.child(list, at), tag));
-        let own = heap.child(entry, shape.key);
-        if !has(entry, tag) || own.arity() > 0 {
-            break;
-        } else if own == key {
-            return Ok(heap.child(entry, shape.image));
-        }
-        list = heap.child(list, shape.tail);
-    }
-    Err(list)
-}
-
-#[inline(always)]
-fn compare(
-    code: &Code,
-    heap: &mut Heap,
-    [left, right]: [Word; 2],
-    relation: Relation,
-) -> Option<bool> {
-    let is_settled = left.arity() == 0 || left == right;
-    match relation {
-        Relation::Equal if is_settled => Some(left == right),
-        Relation::Unequal if is_settled => Some(left != right),
-        Relation::Less | Relation::AtMost => {
-            relation.holds(heap.as_integer(left)?.cmp(&heap.as_integer(right)?))
-        }
-        _ => Some(relate(code, heap, [left, right], relation)),
-    }
-}
-
-#[inline(never)]
-fn relate(code: &Code, heap: &mut Heap, [left, right]: [Word; 2], relation: Relation) -> bool {
-    if let Relation::Equal | Relation::Unequal = relation {
-        return code.definition.binding().equal_in(heap, &left, &right)
-            == (relation == Relation::Equal);
-    }
-    Operations { code, terms: heap, fresh: &mut 0 }.is_member(&left, relation, &right)
-}
-
-#[inline(never)]
-fn is_frame(code: &Code, heap: &Heap, frame: Word, sort: Sort) -> Option<bool> {
-    Some(code.family(sort)?.frames.iter().any(|shape| heap.admits(shape, &frame)))
-}
-
-#[inline(never)]
-fn operate(
-    mut on: Operations<Heap>,
-    operation: Option<(Form, Sort)>,
-    operands: &[Word],
-) -> Result<Word, Stop> {
-    let Some((form, sort)) = operation else { return on.update(operands) };
-    let result = on.structural(form, sort, operands)?;
-    let is_sound = form != Form::SUBSTITUTION || on.terms.has_sort(&result, sort);
-    if is_sound { Ok(result) } else { Err(Stop::LeavesGrammar(sort)) }
-}
-
-#[inline(never)]
-fn cut(heap: &mut Heap, mut list: Word, rest: Word, end: Form) -> Word {
-    let (mut front, is_sequence, end) = (Parts::new(), end == Form::NIL, heap.constant(end));
-    while list != rest {
-        let [first, second] = heap.two(list, 0);
-        front.push(if is_sequence { first } else { second });
-        list = if is_sequence { second } else { first };
-    }
-    if is_sequence { heap.prefixed(&front, end) } else { heap.nested(end, &front) }
 }

@@ -160,6 +160,14 @@ pub enum Instruction {
         to: Register,
     },
     Reverse(Register),
+    /// Takes a context of this sort and what is in its hole off a list of those that wait, and puts
+    /// back the contexts that have one frame more.
+    Descend {
+        waiting: Register,
+        sort: Sort,
+        to: Register,
+        otherwise: Label,
+    },
 
     Fresh {
         like: Option<Name>,
@@ -217,6 +225,7 @@ impl Instruction {
             | Self::Compare { otherwise: label, .. }
             | Self::LookUp { otherwise: label, .. }
             | Self::Operate { otherwise: label, .. }
+            | Self::Descend { otherwise: label, .. }
             | Self::Find { otherwise: label, .. }
             | Self::TailCall { entry: label, .. }
             | Self::Go(label) => change(label),

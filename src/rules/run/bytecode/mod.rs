@@ -1,13 +1,14 @@
 //! The tuned path of a long run: a machine's decision trees as register code over a heap of words.
 //!
 //! A transition changes no component before its last instruction. So at what the code does not do (a
-//! judgment, a search for a context inside a term, an error, the end) it gives the configuration back
+//! judgment, a frame with a condition, an error, the end) it gives the configuration back
 //! to the [`Executor`](super::Executor), which takes the same transition again.
 
 mod assemble;
 mod execute;
 mod heap;
 mod instruction;
+mod routines;
 
 pub use assemble::assemble;
 

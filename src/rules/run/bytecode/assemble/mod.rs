@@ -4,6 +4,7 @@ mod association;
 mod expression;
 mod guard;
 mod scope;
+mod search;
 
 use super::heap::{Legend, Names, Tag};
 use super::instruction::{Exit, Instruction, Label, Operand, Operands, Register, SCRATCH, Switch};

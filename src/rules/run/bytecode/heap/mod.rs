@@ -20,7 +20,7 @@ pub struct Heap<'a> {
     words: Vec<Word>,
     collector: Collector,
     grammar: &'a Grammar,
-    legend: &'a Legend,
+    pub legend: &'a Legend,
     pub names: Names,
     free: FreeNames,
     /// Whether the legend had every form that was asked for. If not, the last result means nothing.
@@ -56,7 +56,7 @@ impl<'a> Heap<'a> {
 
     /// A new node. `header` lacks the arity.
     #[inline(always)]
-    fn allocate(&mut self, header: u32, children: &[Word]) -> Word {
+    pub fn allocate(&mut self, header: u32, children: &[Word]) -> Word {
         let address = self.size() as u32;
         children.iter().for_each(|child| self.words.push(*child));
         Word::new(header | (children.len() as u32) << Word::ARITY_AT, address)
