@@ -35,10 +35,8 @@ impl<'a> Reader<'a> {
                 let name = token
                     .name()
                     .ok_or_else(|| here.error("a number cannot be part of a judgment's form"))?;
-                let slot = token
-                    .word()
-                    .filter(|_| !here.text().starts_with('"'))
-                    .and_then(|word| self.word(word));
+                let slot =
+                    token.word().filter(|_| !form.is_quoted(at)).and_then(|word| self.word(word));
                 judgment.items.push(Item {
                     part: slot.as_ref().map_or(Part::Token(name, name.to_string()), |_| {
                         Part::Slot(name.to_string())

@@ -34,7 +34,7 @@ impl<'a> Reader<'a> {
         let (text, letters) = (here.text(), &self.definition.metavariables);
         let is_used = self.uses.get(&word) > Some(&1);
         let why = match text {
-            _ if text.starts_with('"') || self.knows(word) => return Ok(()),
+            _ if body.is_quoted(at) || self.knows(word) => return Ok(()),
             _ if !is_used => "nothing else in this file uses it",
             _ if looks_like_metavariable(text, letters) => "it looks like one",
             _ if self.stands_for_a_part(body, at) => "it stands where one would",

@@ -154,8 +154,13 @@ fn unquote(source: &Source, line: Vec<Token>) -> Result<Vec<Token>> {
     }
 }
 
+/// Whether a token is written `"like this"`, which makes it a plain word or symbol of the language.
+fn is_quoted(source: &Source, token: &Token) -> bool {
+    source.slice(token.span).starts_with('"')
+}
+
 fn is_bare(source: &Source, token: &Token, text: &str) -> bool {
-    token.is(text) && !source.slice(token.span).starts_with('"')
+    token.is(text) && !is_quoted(source, token)
 }
 
 fn balance(source: &Source, line: &[Token], open: &mut Vec<(Token, &'static str)>) -> Result<()> {
@@ -227,6 +232,11 @@ impl<'a> Words<'a> {
     /// Whether the token at `position` is `text`, without quotes.
     pub fn has(self, position: usize, text: &str) -> bool {
         self.tokens.get(position).is_some_and(|token| is_bare(self.source, token, text))
+    }
+
+    /// Whether the token at `position` is in quotes.
+    pub fn is_quoted(self, position: usize) -> bool {
+        self.tokens.get(position).is_some_and(|token| is_quoted(self.source, token))
     }
 
     /// The tokens outside brackets and the outermost bracketed groups, as ranges.

@@ -97,8 +97,7 @@ impl<'a> Reader<'a> {
         let is_letter = |word| self.definition.metavariables.iter().any(|(it, _)| *it == word);
         words.tokens.iter().enumerate().any(|(at, token)| {
             let is_new = |word| self.word(word).is_some_and(|it| it.as_variable().is_some());
-            words.part(at..=at).text().starts_with('"')
-                && token.word().is_some_and(|word| is_new(word) && !is_letter(word))
+            words.is_quoted(at) && token.word().is_some_and(|word| is_new(word) && !is_letter(word))
         })
     }
 
@@ -117,7 +116,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_token(&mut self, draft: &mut Draft, token: Words<'a>, spaced: bool) -> Result<()> {
-        let is_quoted = token.text().starts_with('"');
+        let is_quoted = token.is_quoted(0);
         let is_child = |name: &Name| !is_quoted && (name.is("□") || self.word(*name).is_some());
         let Some(name) = token.tokens[0].name().filter(|name| !is_child(name)) else {
             return self.add_child(draft, token, spaced);
