@@ -50,10 +50,11 @@ impl Reader<'_> {
     pub(super) fn declare_set_operations(&mut self) {
         for (word, _) in SETS {
             let mut tokens = self.sections.iter().flat_map(|section| &section.entries).flatten();
-            if tokens.any(|token| token.is(word)) && !self.knows(Name::new(word)) {
-                set_notation(word)
-                    .into_iter()
-                    .for_each(|new| self.definition.notations.insert(new));
+            if tokens.any(|token| token.is(word))
+                && !self.knows(Name::new(word))
+                && let Some(notation) = set_notation(word)
+            {
+                self.definition.notations.insert(notation);
             }
         }
     }

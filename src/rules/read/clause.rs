@@ -2,7 +2,7 @@
 
 use super::{Reader, layout::Words};
 use crate::rules::Rule;
-use crate::syntax::{Diagnostic, Name, Pattern, Result, Variable};
+use crate::syntax::{Diagnostic, Name, Pattern, Result, Variable, spelling};
 
 /// Reads `words` at each of `positions` in turn, since a language may use a separator as a token too.
 pub(super) fn at_any<'a, T>(
@@ -19,6 +19,18 @@ pub(super) fn at_any<'a, T>(
         }
     }
     Err(first.unwrap_or_else(missing))
+}
+
+fn missing_arrow(entry: Words, arrow: &str) -> Diagnostic {
+    let title = format!("expected `{arrow}`, or `{}`", spelling::ascii(arrow));
+    let after = entry.source.text()[entry.span().end as usize..].trim_start();
+    let hint = if after.starts_with("-->") {
+        "`--` starts a comment"
+    } else {
+        "indent a line further to go on with the entry above it"
+    };
+    // `=` has no second spelling.
+    entry.error(title.replace(", or `=`", "")).hint(hint)
 }
 
 impl<'a> Reader<'a> {
@@ -41,51 +53,19 @@ impl<'a> Reader<'a> {
         let (sides, conditions) =
             start.map_or((body, None), |at| (body.part(..at), Some(body.part(at + 1..))));
         let positions = arrows.iter().flat_map(|arrow| sides.find(arrow));
-        let missing = || {
-            entry
-                .error(
-                    format!(
-                        "expected `{}`, or `{}`",
-                        arrows[0],
-                        crate::syntax::spelling::ascii(arrows[0])
-                    )
-                    .replace(", or `=`", ""),
-                )
-                .hint(
-                    if self.source.text()[entry.span().end as usize..]
-                        .trim_start()
-                        .starts_with("-->")
-                    {
-                        "`--` starts a comment"
-                    } else {
-                        "indent a line further to go on with the entry above it"
-                    },
-                )
+        let read_sides = |_, (left, right): (Words<'a>, Words<'a>)| {
+            let patterns = left_side(left)?;
+            let results = right.split(",").into_iter().map(|part| self.expression(part));
+            let name = label.map_or("", Words::text);
+            Ok((Rule::new(name, patterns, results.collect::<Result<_>>()?, &entry.place()), right))
         };
-        let (mut rule, right) = at_any(
-            sides,
-            positions,
-            |_, (left, right)| {
-                let (patterns, results) = (
-                    left_side(left)?,
-                    right.split(",").into_iter().map(|part| self.expression(part)),
-                );
-                Ok((
-                    Rule::new(
-                        label.map_or("", Words::text),
-                        patterns,
-                        results.collect::<Result<_>>()?,
-                        &entry.place(),
-                    ),
-                    right,
-                ))
-            },
-            missing,
-        )?;
+        let (mut rule, right) =
+            at_any(sides, positions, read_sides, || missing_arrow(entry, arrows[0]))?;
         rule.is_fallback = !attributes.is_empty();
         for (words, is_repeated) in conditions.into_iter().flat_map(|all| self.between_commas(all))
         {
-            let (bound, one) = (rule.bound(), self.premise(words, &rule.bound())?);
+            let bound = rule.bound();
+            let one = self.premise(words, &bound)?;
             let is_unbound = |input: &Variable| one.judgment().is_some() && !bound.contains(input);
             if let Some(input) = one.left.variables().find(is_unbound) {
                 return Err(self.unbound(input, words, bound.into_iter()));

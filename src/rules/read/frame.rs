@@ -2,7 +2,21 @@
 
 use super::{Reader, layout::Words};
 use crate::rules::Frame;
-use crate::syntax::{Form, Origin, Pattern, Result, Sort, Variable};
+use crate::syntax::{Form, Notation, Origin, Pattern, Result, Sort, Variable};
+
+/// How a frame is written on top of a context, and a term in the hole of one.
+pub(super) fn context_notation() -> Notation {
+    Notation::sketch("<C>[<F>]")
+}
+
+/// `C[c □]` for `c C`. Any other production stays as it is.
+pub(super) fn inside_out(kind: Sort, production: &Pattern) -> Pattern {
+    let own = production.children().iter().position(|part| part.sort() == Some(kind));
+    own.filter(|_| !production.has_hole()).map_or(production.clone(), |at| {
+        let frame = production.with_child(at, Pattern::constant(Form::HOLE));
+        Pattern::Node(Form::INDEX, vec![production.children()[at].clone(), frame])
+    })
+}
 
 /// The same production with no variable twice.
 pub(super) fn linear(production: &Pattern) -> Pattern {
@@ -28,18 +42,10 @@ impl<'a> Reader<'a> {
     ) -> Result<Pattern> {
         let is_own = |part: &Pattern| part.sort() == Some(layer);
         let hole = Pattern::constant(Form::HOLE);
-        let production = match production.children().iter().position(is_own) {
-            Some(at)
-                if delimiter.is_none() && !production.subpatterns().any(|part| *part == hole) =>
-            {
-                self.add_notation(crate::syntax::Notation::sketch("<C>[<F>]"), words)?;
-                Pattern::Node(
-                    Form::INDEX,
-                    vec![
-                        production.children()[at].clone(),
-                        production.with_child(at, hole.clone()),
-                    ],
-                )
+        let production = match inside_out(layer, &production) {
+            stacked if delimiter.is_none() && stacked != production => {
+                self.add_notation(context_notation(), words)?;
+                stacked
             }
             _ => production,
         };
@@ -59,16 +65,14 @@ impl<'a> Reader<'a> {
         };
         let depth = self.definition.layers.iter().take_while(|other| **other != layer).count();
         let saved = &self.definition.layers[..=depth];
-        let mut expected: Vec<Variable> =
-            shape.variables().filter(|variable| !saved.contains(&variable.sort)).collect();
-        expected.retain(|variable| !closure.variables().any(|other| other == *variable));
-        let is_whole = expected.is_empty()
-            && closure.variables().all(|variable| shape.variables().any(|other| other == variable));
-        if !is_whole
-            || saved.iter().any(|sort| {
-                shape.variables().filter(|variable| variable.sort == *sort).count() != 1
-            })
-        {
+        let is_whole = shape.variables().all(|variable| {
+            saved.contains(&variable.sort) || closure.variables().any(|other| other == variable)
+        }) && closure
+            .variables()
+            .all(|variable| shape.variables().any(|other| other == variable));
+        let is_saved_once =
+            |sort: &Sort| shape.variables().filter(|variable| variable.sort == *sort).count() == 1;
+        if !is_whole || !saved.iter().all(is_saved_once) {
             let names: Vec<String> =
                 saved.iter().map(|sort| self.sorts[sort.index()].0.to_string()).collect();
             let error = words.error(format!(

@@ -1,11 +1,16 @@
 //! Non-terminals, productions, contexts and configurations.
 
-use super::{Reader, kinds::inside_out, layout::Words};
+use super::frame::{context_notation, inside_out};
+use super::{Reader, layout::Words};
 use crate::limits;
 use crate::rules::{Definition, Nesting};
-use crate::syntax::{Form, Kind, Name, Namespace, Notation, Pattern, Place, Result, Sort, Token};
+use crate::syntax::{Form, Kind, Name, Namespace, Pattern, Place, Result, Sort, Token};
 
 const KINDS: [&str; 6] = ["integer", "name", "location", "index", "target", "static"];
+
+fn too_many_sorts() -> String {
+    format!("this passes the limit of {} non-terminals", limits::SORTS)
+}
 
 /// The productions of one entry. It has no sort if it lists configurations.
 struct Line<'a> {
@@ -70,7 +75,7 @@ impl<'a> Reader<'a> {
                     && pair[1].touches(&pair[0])
             };
             if words.tokens.windows(2).any(plugs) {
-                self.add_notation(Notation::sketch("<C>[<F>]"), *words)?;
+                self.add_notation(context_notation(), *words)?;
             }
             *pattern = Some(self.production(*words)?);
         }
@@ -106,12 +111,11 @@ impl<'a> Reader<'a> {
     pub(super) fn hidden_sort(&mut self, name: Name, place: &Place) -> Result<Sort> {
         let at = self.sorts.iter().position(|(own, _)| *own == name).unwrap_or(self.sorts.len());
         if at == limits::SORTS {
-            return Err(
-                place.error(format!("this passes the limit of {} non-terminals", limits::SORTS))
-            );
+            return Err(place.error(too_many_sorts()));
         }
-        self.sorts
-            .extend((at == self.sorts.len()).then_some((name, Kind::Productions(Vec::new()))));
+        if at == self.sorts.len() {
+            self.sorts.push((name, Kind::Productions(Vec::new())));
+        }
         Ok(Sort(at as u8))
     }
 
@@ -134,9 +138,7 @@ impl<'a> Reader<'a> {
                     .hint("choose another letter"));
             }
             if sort.index() == limits::SORTS {
-                return Err(
-                    item.error(format!("this passes the limit of {} non-terminals", limits::SORTS))
-                );
+                return Err(item.error(too_many_sorts()));
             }
             if sort.index() == self.sorts.len() {
                 self.sorts.push((name, Kind::Productions(Vec::new())));

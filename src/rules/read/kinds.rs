@@ -4,23 +4,13 @@
 //! frame at a time. The stacks that reach each of its states are a sort, written from the inside
 //! out. So the sorts of a stack say which frames may come next, at no cost.
 
-use super::{Reader, frame::linear, layout::Words};
+use super::frame::{context_notation, inside_out, linear};
+use super::{Reader, layout::Words};
 use crate::rules::{Condition, Frame, Nesting, Relation, Types};
-use crate::syntax::{
-    Form, Grammar, Kind, Name, Notation, Origin, Pattern, Place, Result, Sort, Variable,
-};
+use crate::syntax::{Form, Grammar, Kind, Name, Origin, Pattern, Place, Result, Sort, Variable};
 
 /// The most states that one kind may need.
 const STATES: usize = 400;
-
-/// `C[c □]` for `c C`. Any other production stays as it is.
-pub(super) fn inside_out(kind: Sort, production: &Pattern) -> Pattern {
-    let own = production.children().iter().position(|part| part.sort() == Some(kind));
-    own.filter(|_| !production.has_hole()).map_or(production.clone(), |at| {
-        let frame = production.with_child(at, Pattern::constant(Form::HOLE));
-        Pattern::Node(Form::INDEX, vec![production.children()[at].clone(), frame])
-    })
-}
 
 /// What a production puts around its hole, one after another.
 #[derive(Clone, PartialEq)]
@@ -139,7 +129,7 @@ impl Reader<'_> {
         }
         let notations = &mut self.definition.notations;
         if notations.get(Form::INDEX).is_none() {
-            notations.insert(Notation::sketch("<C>[<F>]"));
+            notations.insert(context_notation());
         }
         self.definition.provisos.clear();
         let (mut all, mut empty) = (Vec::new(), Pattern::constant(Form::HOLE));
@@ -214,9 +204,7 @@ impl Reader<'_> {
             let (Some(Form::INDEX), [context, inner]) = (part.form(), part.children()) else {
                 return None;
             };
-            let grammar = Some(())
-                .filter(|()| self.is_kind(context))
-                .map(|()| Grammar::new(self.sorts.clone()))?;
+            let grammar = self.is_kind(context).then(|| Grammar::new(self.sorts.clone()))?;
             let types = Types::new(&grammar);
             let sort = types
                 .around(&[inner])

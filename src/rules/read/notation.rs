@@ -184,11 +184,11 @@ impl<'a> Reader<'a> {
         if self.definition.notations.get(notation.form).is_some() {
             Ok(())
         } else {
-            self.set_notation(notation, words)
+            self.replace_notation(notation, words)
         }
     }
 
-    fn set_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
+    fn replace_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
         let form = notation.form;
         self.definition.notations.insert(notation);
         match ambiguity(form, &self.definition.notations) {
@@ -261,7 +261,7 @@ impl<'a> Reader<'a> {
         } else if attribute.has(0, "otherwise") {
             return Err(attribute.error("only a rule can be marked `{otherwise}`"));
         }
-        self.set_notation(notation, attribute)
+        self.replace_notation(notation, attribute)
     }
 
     fn is_index(&self, letter: Words) -> bool {
@@ -344,7 +344,7 @@ impl<'a> Reader<'a> {
             return Err(self.unbound(unbound, right, short.variables()));
         }
         let long = long.substitute(&self.definition.readable([&short, &long].into_iter()));
-        self.set_notation(notation, left)?;
+        self.replace_notation(notation, left)?;
         attributes.into_iter().try_for_each(|attribute| self.attribute(&short, attribute))?;
         self.definition.sugar.retain(|old| old.short.form() != short.form());
         self.definition.sugar.push(Sugar { short, long });

@@ -8,11 +8,17 @@ use crate::syntax::{
 pub(super) const BRACES: &str =
     "write `σ{l}` and `σ{l ↦ v}` for a map, or `t{x ↦ v}` for a substitution";
 
-/// A metavariable without its number, primes and subscript: `t` for `t1′` and `t_body`.
-pub fn stem(word: &str) -> &str {
-    let word =
-        word.split_once('_').map_or(word, |(stem, _)| if stem.is_empty() { word } else { stem });
+/// A metavariable without its number and primes: `t` for `t1′`.
+fn unnumbered(word: &str) -> &str {
     word.trim_end_matches(|c: char| c.is_numeric() || "'′’″".contains(c))
+}
+
+/// The same without its subscript too: `t` for `t_body`.
+pub fn stem(word: &str) -> &str {
+    match word.split_once('_') {
+        Some((stem, _)) if !stem.is_empty() => unnumbered(stem),
+        _ => unnumbered(word),
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -20,11 +26,11 @@ impl<'a> Reader<'a> {
     pub(super) fn sort_of(&self, word: Name) -> Option<Sort> {
         let find =
             |name: Name| self.definition.metavariables.iter().find(|(letter, _)| *letter == name);
-        let text = word.to_string();
-        let bare = || {
-            find(Name::new(text.trim_end_matches(|c: char| c.is_numeric() || "'′’″".contains(c))))
-        };
-        find(word).or_else(bare).or_else(|| find(Name::new(stem(&text)))).map(|(_, sort)| *sort)
+        let letter = find(word).or_else(|| {
+            let text = word.to_string();
+            find(Name::new(unnumbered(&text))).or_else(|| find(Name::new(stem(&text))))
+        });
+        letter.map(|(_, sort)| *sort)
     }
 
     /// The meaning of a word that is not a keyword. All primes are one prime.

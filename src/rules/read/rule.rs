@@ -1,4 +1,4 @@
-//! The sections of rules: the start, equations, rules and transitions.
+//! The sections of rules: the start, the unloading, equations, rules and transitions.
 
 use super::{Reader, layout::Words};
 use crate::rules::{FileKind, Rule, Types};
@@ -30,7 +30,7 @@ impl Section {
 }
 
 impl<'a> Reader<'a> {
-    /// The start, the equations and the rules.
+    /// Each of those sections that this kind of file has.
     pub(super) fn rules(&mut self) -> Result<()> {
         let sections = match self.definition.kind {
             FileKind::Calculus => {
@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
             FileKind::Translation => &[Section::Start],
         };
         let entries = |section: &Section| {
-            self.entries(section.title()).into_iter().zip([*section].into_iter().cycle())
+            self.entries(section.title()).into_iter().zip(std::iter::repeat(*section))
         };
         let entries: Vec<_> = sections.iter().flat_map(entries).collect();
         Diagnostic::gather(entries.into_iter().map(|(entry, section)| {

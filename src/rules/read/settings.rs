@@ -55,7 +55,7 @@ pub fn blank(kind: FileKind, place: &Place) -> Definition {
 pub fn between(from: Arc<Definition>, to: Arc<Definition>, place: &Place) -> Result<Definition> {
     let mut definition = blank(FileKind::Translation, place);
     let mut sorts = Vec::new();
-    let [source, target] =
+    let [(_, metavariables, sugar), (target, ..)] =
         [(&from, from.language()?), (&to, to.language()?)].map(|(side, language)| {
             let first = sorts.len();
             let kept = side.grammar.reachable(language.sort);
@@ -121,12 +121,12 @@ pub fn between(from: Arc<Definition>, to: Arc<Definition>, place: &Place) -> Res
     definition.notations.insert(Notation::sketch("<κ> @ <m>").at(9, Associativity::Left));
     Ok(Definition {
         grammar: Grammar::new(sorts),
-        metavariables: source.1,
-        sugar: source.2,
+        metavariables,
+        sugar,
         predefined: from.predefined.clone(),
         is_open: from.is_open,
         reserved: from.reserved.clone(),
-        route: Some(Route { from, to, target: target.0 }),
+        route: Some(Route { from, to, target }),
         ..definition
     })
 }
