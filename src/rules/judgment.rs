@@ -100,8 +100,7 @@ impl Definition {
 
     /// Whether a rule or a function has a judgment among its conditions.
     pub fn runs_judgments(&self) -> bool {
-        let cases = self.functions.iter().flat_map(|function| &function.cases);
-        let rules = cases.chain(&self.starts).chain(&self.equations).chain(&self.rules);
+        let rules = self.cases().chain(&self.starts).chain(&self.equations).chain(&self.rules);
         rules.flat_map(|rule| &rule.conditions).any(|condition| condition.judgment().is_some())
     }
 

@@ -1,13 +1,16 @@
 //! Rule files: calculi, machines and translations as data. Nothing here knows about J.
 //!
-//! A file is [`read`] into a [`Definition`], elaborated and validated. Its rules are compiled for one matcher,
-//! which runs a [`Calculus`], a [`Machine`] or a [`Translation`].
+//! A file is [`read`] into a [`Definition`], elaborated and validated. Its rules are compiled for
+//! one matcher, which runs a [`Calculus`], a [`Machine`] or a [`Translation`].
 
+mod configurations;
+mod contexts;
 mod definition;
 mod derive;
 mod elaborate;
 mod exclusive;
 mod judgment;
+mod language;
 mod mutate;
 mod read;
 mod readable;
@@ -18,7 +21,8 @@ mod translate;
 mod types;
 mod validate;
 
-pub use definition::{Definition, FileKind, Frame, Function, Nesting, Route};
+pub use contexts::{Frame, Nesting};
+pub use definition::{Definition, FileKind, Function, Route};
 pub use derive::{
     Derivation, Printed, Role, Stage, derive, print as print_machine, without_hidden_cases,
 };

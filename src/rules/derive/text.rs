@@ -159,7 +159,7 @@ impl Writer<'_> {
     /// The patterns outside the grammar.
     fn uses(&self) -> impl Iterator<Item = &Pattern> {
         let Definition { functions, starts, rules, configurations, sugar, .. } = self.machine;
-        let all = functions.iter().flat_map(|function| &function.cases).chain(starts).chain(rules);
+        let all = self.machine.cases().chain(starts).chain(rules);
         let judgments =
             self.machine.judgments.iter().filter(|judgment| judgment.about_runs.is_none());
         all.chain(self.machine.inferences().map(|(_, rule)| rule))

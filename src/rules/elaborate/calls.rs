@@ -20,8 +20,7 @@ pub enum Estimate {
 }
 
 pub fn has_substitution(definition: &Definition) -> bool {
-    let mut parts = definition.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
-    parts.any(|part| matches!(part, Pattern::Call(Form::SUBSTITUTION, ..)))
+    definition.subpatterns().any(|part| matches!(part, Pattern::Call(Form::SUBSTITUTION, ..)))
 }
 
 /// Gives each call the sort that it has in the whole file's grammar.

@@ -88,8 +88,9 @@ impl Names {
             .flat_map(|form| notations.occurrences(form))
             .map(|(used, _)| self.0[used.sort.index()])
             .collect();
-        let calls = definition.clauses().flat_map(Rule::patterns).flat_map(Pattern::subpatterns);
-        let replaced = calls.filter(|call| matches!(call, Pattern::Call(Form::SUBSTITUTION, ..)));
+        let replaced = definition
+            .subpatterns()
+            .filter(|call| matches!(call, Pattern::Call(Form::SUBSTITUTION, ..)));
         let replaced = replaced.flat_map(|call| call.children().iter().skip(1).step_by(2));
         let sorts = forms()
             .flat_map(|form| notations.binders_in(form))

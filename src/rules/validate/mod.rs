@@ -45,8 +45,7 @@ fn check(definition: &Definition) -> Result<()> {
         (FileKind::Calculus, _) => validator.calculus()?,
         (_, None) => validator.machine()?,
         (_, Some(route)) => {
-            let preludes = definition.predefined.iter().filter_map(|(_, prelude)| prelude.as_ref());
-            let mut outputs = preludes.chain(&definition.starts);
+            let mut outputs = definition.preludes().chain(&definition.starts);
             return outputs
                 .try_for_each(|rule| validator.within(&rule.right[0], route.target, &rule.place));
         }
