@@ -1,9 +1,14 @@
-//! Rules that never apply together.
+//! Rules that never apply together, and rules that hide others.
 
 use super::{Condition, Relation, Rule, Types};
 use crate::syntax::{Pattern, Variable};
 
 impl Types<'_> {
+    /// Whether `earlier` has no conditions, and matches all that `later` matches.
+    pub fn hides(&self, earlier: &Rule, later: &Rule) -> bool {
+        earlier.conditions.is_empty() && self.subsumes(&earlier.left, &later.left).is_some()
+    }
+
     /// Whether no state meets both rules: their left sides are apart, or their conditions contradict
     /// each other wherever those overlap.
     pub fn are_exclusive(&self, one: &Rule, other: &Rule) -> bool {

@@ -58,10 +58,11 @@ impl Judgment {
     /// The judgment with these texts in its slots.
     pub fn write(&self, parts: Vec<String>) -> String {
         let mut parts = parts.into_iter();
-        let item = |Item { part, spaced }: &Item| match part {
-            Part::Token(_, text) => format!("{}{text}", if *spaced { " " } else { "" }),
-            Part::Slot(_) => {
-                format!("{}{}", if *spaced { " " } else { "" }, parts.next().unwrap_or_default())
+        let item = |Item { part, spaced }: &Item| {
+            let space = if *spaced { " " } else { "" };
+            match part {
+                Part::Token(_, text) => format!("{space}{text}"),
+                Part::Slot(_) => format!("{space}{}", parts.next().unwrap_or_default()),
             }
         };
         self.items.iter().map(item).collect()

@@ -89,11 +89,10 @@ impl Editor<'_> {
             dropped.conditions.remove(at);
             let is_closed = dropped.bound().len() == bound.len();
             all.extend([changed].into_iter().chain(is_closed.then_some(dropped)));
-            for new in self
-                .of_pattern(&condition.right, &bound)
-                .into_iter()
-                .filter(|_| condition.judgment().is_some())
-            {
+            if condition.judgment().is_none() {
+                continue;
+            }
+            for new in self.of_pattern(&condition.right, &bound) {
                 let mut rule = old.clone();
                 rule.conditions[at].right = new;
                 all.push(rule);

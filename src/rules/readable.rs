@@ -1,9 +1,15 @@
 //! Names that a rule file could write, for the metavariables that rhoj made up.
 
-use super::Definition;
+use super::{Definition, Rule};
 use crate::syntax::{Bindings, Name, Pattern, Variable};
 
 impl Definition {
+    /// A rule with such a name for each of its made-up variables.
+    pub fn with_readable_names(&self, rule: Rule) -> Rule {
+        let names = self.readable(rule.patterns());
+        if names.is_empty() { rule } else { rule.map(|pattern| pattern.substitute(&names)) }
+    }
+
     /// A name for each made-up variable of some patterns: `v`, or `v0` and `v1` where there are several.
     pub fn readable<'p>(&self, patterns: impl Iterator<Item = &'p Pattern>) -> Bindings {
         let mut all: Vec<Variable> = Vec::new();

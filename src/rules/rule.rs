@@ -2,7 +2,7 @@
 
 use crate::syntax::{Pattern, Place, Sort, Variable};
 
-/// A rule, a transition, an equation or a case of a function.
+/// A rule, a transition, an equation, a case of a function, or any other clause of a file.
 #[derive(Clone, Debug)]
 pub struct Rule {
     /// Empty if it has none.
@@ -106,16 +106,24 @@ impl Rule {
         self.left.iter().chain(conditions).chain(&self.right)
     }
 
+    /// The rule with each pattern changed, in the order of [`Self::patterns`].
     pub fn map(&self, mut change: impl FnMut(&Pattern) -> Pattern) -> Self {
-        let mut rule = self.clone();
-        let conditions = rule
-            .conditions
-            .iter_mut()
-            .flat_map(|condition| [&mut condition.left, &mut condition.right]);
-        for pattern in rule.left.iter_mut().chain(conditions).chain(&mut rule.right) {
-            *pattern = change(pattern);
+        let left = self.left.iter().map(&mut change).collect();
+        let condition = |old: &Condition| Condition {
+            left: change(&old.left),
+            relation: old.relation,
+            right: change(&old.right),
+        };
+        let conditions = self.conditions.iter().map(condition).collect();
+        Self {
+            name: self.name.clone(),
+            left,
+            right: self.right.iter().map(change).collect(),
+            contexts: self.contexts.clone(),
+            conditions,
+            is_fallback: self.is_fallback,
+            place: self.place.clone(),
         }
-        rule
     }
 
     /// The variables that the left side and the conditions bind.

@@ -76,16 +76,15 @@ impl Definition {
         parts.into_iter().flatten().reduce(|conditions, mark| format!("{conditions} {mark}"))
     }
 
+    /// The same after a space, or else nothing.
+    pub fn show_ending(&self, rule: &Rule) -> String {
+        self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default()
+    }
+
     /// A rule on one line, without its name.
     pub fn show_rule(&self, rule: &Rule) -> String {
-        let conditions =
-            self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
-        format!(
-            "{} {} {}{conditions}",
-            self.show_all(&rule.left),
-            self.kind.arrow(),
-            self.show_all(&rule.right)
-        )
+        let (left, right) = (self.show_all(&rule.left), self.show_all(&rule.right));
+        format!("{left} {} {right}{}", self.kind.arrow(), self.show_ending(rule))
     }
 
     /// A rule as an entry in the place of the one at this position of [`Self::clauses`].
@@ -95,13 +94,8 @@ impl Definition {
             old.is_some_and(|old| rules.as_ptr_range().contains(&std::ptr::from_ref(old)))
         };
         if let Some(judgment) = self.judgments.iter().find(|judgment| is_in(&judgment.rules)) {
-            let premises =
-                self.show_conditions(rule).map(|text| format!(" {text}")).unwrap_or_default();
-            return format!(
-                "({}) {}{premises}",
-                rule.name,
-                self.show_judgment(judgment, &rule.left, &rule.right)
-            );
+            let conclusion = self.show_judgment(judgment, &rule.left, &rule.right);
+            return format!("({}) {conclusion}{}", rule.name, self.show_ending(rule));
         }
         let function = self.functions.iter().find(|function| is_in(&function.cases));
         let defined = self.predefined.iter().find(|(_, prelude)| is_in(prelude.as_slice()));
@@ -114,12 +108,7 @@ impl Definition {
             _ => (self.show_all(&rule.left), if is_in(&self.equations) { "=" } else { "↦" }),
         };
         let name = if rule.name.is_empty() { String::new() } else { format!("({}) ", rule.name) };
-        let conditions = self.show_conditions(rule).map(|text| format!(" {text}"));
-        format!(
-            "{name}{left} {arrow} {}{}",
-            self.show_all(&rule.right),
-            conditions.unwrap_or_default()
-        )
+        format!("{name}{left} {arrow} {}{}", self.show_all(&rule.right), self.show_ending(rule))
     }
 
     /// A tree for a message, with `…` for what is shared, deep or late.

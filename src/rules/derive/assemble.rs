@@ -1,5 +1,6 @@
 //! A draft as a definition that reads as if a person had written it.
 
+use super::conditions::refusal;
 use super::{Derivation, Draft, Mode, Transition};
 use crate::rules::{Condition, Definition, FileKind, Relation, Rule};
 use crate::syntax::{Form, Name, Notation, Pattern, Result};
@@ -109,9 +110,8 @@ impl Draft<'_> {
                 && !self.types.are_exclusive(&own.rule, &other.rule)
         }) {
             if !other.rule.is_total() {
-                let title = format!("{} may overlap with another rule", own.rule.name);
-                let error = own.rule.place.error(format!("refocusing does not apply: {title}"));
-                return Err(error
+                let why = format!("{} may overlap with another rule", own.rule.name);
+                return Err(refusal(&own.rule.place, why)
                     .note(format!("it also gives way to {}, which can fail", other.rule.title()))
                     .hint("mark the rule that gives way `{otherwise}`"));
             }

@@ -9,9 +9,7 @@ pub fn without_hidden_cases(calculus: &Definition) -> Vec<Function> {
     let live = |function: &Function| {
         let mut cases: Vec<Rule> = Vec::new();
         for case in &function.cases {
-            let hides = |earlier: &Rule| {
-                earlier.conditions.is_empty() && types.subsumes(&earlier.left, &case.left).is_some()
-            };
+            let hides = |earlier: &Rule| types.hides(earlier, case);
             if types.meet_all(&case.left, &function.parameters) && !cases.iter().any(hides) {
                 cases.push(case.clone());
             }
@@ -35,7 +33,7 @@ impl Draft<'_> {
             !all[..*at].iter().any(|earlier| {
                 earlier.from == *from
                     && earlier.rule.is_total()
-                    && self.types.subsumes(&earlier.rule.left, &rule.left).is_some()
+                    && self.types.hides(&earlier.rule, rule)
                     && !self.are_rivals(earlier, transition)
             })
         };

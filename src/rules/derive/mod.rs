@@ -5,7 +5,7 @@
 //! never built, and [`unfold`] gives each part of a closure a component of its own. Each step after
 //! the first is skipped where it cannot establish its conditions. A transition never takes in a
 //! second contraction, so the machine can be compared with the calculus step by step. A calculus
-//! with several kinds of context, sequences or context patterns takes only the first step, in its
+//! that is nondeterministic or [general](Definition::is_general) takes only the first step, in its
 //! [`general`] form.
 
 mod assemble;
@@ -84,7 +84,7 @@ pub fn derive(calculus: &Definition, stage: Stage) -> Result<Derivation> {
     draft.refocus();
     if draft.types.is_inexact.take() {
         let why = "two non-terminals overlap in a way that no pattern describes";
-        let error = calculus.place.error(format!("refocusing does not apply: {why}"));
+        let error = conditions::refusal(&calculus.place, why.to_owned());
         return Err(error.hint("make one include the other, or make them disjoint"));
     }
     if stage >= Stage::Compressed {

@@ -68,9 +68,9 @@ impl Draft<'_> {
             let cases = cases.iter().filter(|case| narrow.meet_all(&case.left, parameters));
             let cases: Vec<Rule> = cases.cloned().collect();
             let keeps_it =
-                |case| invariant.is_kept_by(case, parameters, &[grammar.variable(*result)]);
+                |case: &Rule| invariant.is_kept_by(case, parameters, &[grammar.variable(*result)]);
             (!cases.is_empty() && cases.iter().all(keeps_it))
-                .then(|| Function { cases: cases.clone(), ..function.clone() })
+                .then(|| Function { cases, ..function.clone() })
         };
         transitions_keep_it.then(|| self.functions.iter().map(live_cases).collect())?
     }

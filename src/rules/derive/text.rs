@@ -291,9 +291,8 @@ impl Writer<'_> {
             ("sugar", format!("{short} ≡ {long}{precedence}"))
         });
         let start = machine.starts.iter().map(|start| {
-            let conditions = machine.show_conditions(start).map(|text| format!(" {text}"));
             let (left, right) = (machine.show_all(&start.left), machine.show_all(&start.right));
-            ("start", format!("{left} ↦ {right}{}", conditions.unwrap_or_default()))
+            ("start", format!("{left} ↦ {right}{}", machine.show_ending(start)))
         });
         let names = [
             ("shared", list(machine.shared.iter().map(|(_, first)| first))),

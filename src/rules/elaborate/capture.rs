@@ -29,23 +29,15 @@ pub fn avoid(calculus: &mut Definition) {
         case.conditions.splice(..0, scopes.unshadowed(&case.left));
     }
     for rule in calculus.rules.iter_mut().chain(&mut calculus.equations) {
-        let new = scopes.without_capture(rule.clone());
-        let names = written.readable(new.patterns());
-        *rule = new.map(|pattern| pattern.substitute(&names));
+        *rule = written.with_readable_names(scopes.without_capture(rule.clone()));
     }
     for (word, form) in [("bv", Form::BOUND), ("apart", Form::APART)] {
         let provisos = calculus.provisos.iter().flat_map(|(_, all)| all).map(|it| &it.right);
-        let mut parts = calculus
-            .clauses()
-            .flat_map(Rule::patterns)
-            .chain(provisos)
-            .flat_map(Pattern::subpatterns);
-        let is_used = parts.any(|part| matches!(part, Pattern::Call(own, ..) if *own == form));
-        drop(parts);
-        set_notation(word)
-            .filter(|_| is_used)
-            .into_iter()
-            .for_each(|new| calculus.notations.insert(new));
+        let is_used = (calculus.subpatterns().chain(provisos.flat_map(Pattern::subpatterns)))
+            .any(|part| matches!(part, Pattern::Call(own, ..) if *own == form));
+        if is_used && let Some(notation) = set_notation(word) {
+            calculus.notations.insert(notation);
+        }
     }
 }
 

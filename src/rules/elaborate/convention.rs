@@ -7,8 +7,7 @@ pub fn apply(definition: &mut Definition) {
     let types = Types::new(&definition.grammar);
     let renamed = |rule: &Rule| {
         let new = with_shared_binders(rule, &definition.notations, &types)?;
-        let names = definition.readable(new.patterns());
-        Some(new.map(|pattern| pattern.substitute(&names)))
+        Some(definition.with_readable_names(new))
     };
     let clauses: Vec<Option<Rule>> = definition.clauses().map(renamed).collect();
     for (old, new) in

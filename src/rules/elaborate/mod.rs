@@ -1,4 +1,5 @@
-//! What a rule file leaves unsaid: its sorts of names, the sorts of its calls, and its closures.
+//! What a rule file leaves unsaid: its sorts of names, the variable convention, the contexts of its
+//! rules for whole programs, the sorts of its calls, and its closures.
 //!
 //! This is found for a whole file, with all that it inherits, since an extension changes it.
 

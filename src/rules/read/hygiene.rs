@@ -66,8 +66,7 @@ impl Reader<'_> {
         }
         conditions.extend(fresh_own_names(rule.right.iter()));
         rule.conditions = conditions;
-        let names = self.definition.readable(rule.patterns());
-        rule.map(|pattern| pattern.substitute(&names))
+        self.definition.with_readable_names(rule)
     }
 
     fn unused_own_names(&self, pattern: &Pattern) -> Vec<Condition> {

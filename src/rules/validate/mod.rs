@@ -175,11 +175,9 @@ impl Validator<'_> {
         }
     }
 
-    /// Fails if one of the `earlier` rules, each given in full, takes all that this one matches.
-    fn is_reached(&self, rule: &Rule, left: &[Pattern], earlier: &[Rule]) -> Result<()> {
-        match earlier.iter().find(|other| {
-            other.conditions.is_empty() && self.types.subsumes(&other.left, left).is_some()
-        }) {
+    /// Fails if one of the `earlier` rules hides this one. In a calculus, all are given in full.
+    fn is_reached(&self, rule: &Rule, earlier: &[Rule]) -> Result<()> {
+        match earlier.iter().find(|other| self.types.hides(other, rule)) {
             Some(other) => Err(self.never_fires(
                 rule,
                 format!("{} comes first, and matches all that it matches", other.title()),
@@ -201,7 +199,7 @@ impl Validator<'_> {
                 // An extension may shadow an inherited case, or remove what it matches.
                 if case.place.is_beside(&self.definition.place) {
                     self.can_match(case, &function.parameters)?;
-                    self.is_reached(case, &case.left, &function.cases[..at])?;
+                    self.is_reached(case, &function.cases[..at])?;
                 }
             }
         }
@@ -324,7 +322,7 @@ impl Validator<'_> {
             let full = definition.in_full(rule);
             self.rule(rule, &full, &declared)?;
             let rivals = if rule.is_fallback { earlier.len() } else { equations };
-            self.is_reached(rule, &full.left, &earlier[..rivals])?;
+            self.is_reached(&full, &earlier[..rivals])?;
             earlier.extend(full.is_total().then_some(full));
             if at < definition.equations.len() {
                 equations = earlier.len();
@@ -384,7 +382,7 @@ impl Validator<'_> {
                 &Rule { left: rule.left[0].children().to_vec(), ..rule.clone() },
                 slots,
             )?;
-            self.is_reached(rule, &rule.left, if rule.is_fallback { &earlier } else { &[] })?;
+            self.is_reached(rule, if rule.is_fallback { &earlier } else { &[] })?;
             earlier.extend(rule.is_total().then(|| rule.clone()));
         }
         Ok(())
