@@ -4,22 +4,37 @@ use crate::rules::{Definition, FileKind, Rule};
 use crate::syntax::{Form, Pattern, Result, Sort};
 
 pub fn check(definition: &Definition) -> Result<()> {
-    for rule in definition.clauses() {
-        let matched = rule.conditions.iter().map(|condition| &condition.right);
-        let bound = |part: &Pattern| {
-            part.variables()
-                .all(|it| rule.left.iter().flat_map(Pattern::variables).any(|own| own == it))
-        };
-        let mut parts = rule
-            .left
-            .iter()
-            .chain(matched.filter(|part| !bound(part)))
-            .flat_map(Pattern::subpatterns);
-        if let Some(part) = parts.find(|part| matches!(part, Pattern::Call(Form::PLUG, _, operands) if operands[0].as_variable().is_none() && !part.computes())) {
-            let error = rule.place.error(format!("`{}` cannot be matched", definition.show(part)));
-            return Err(error.hint("match one letter for each context, as in `E[reset F[t]]`"));
-        }
+    definition.clauses().try_for_each(|rule| matches_single_letters(definition, rule))?;
+    concludes_without_contexts(definition)?;
+    if definition.kind != FileKind::Calculus || !definition.is_general() {
+        return Ok(());
     }
+    definition.kinds.iter().try_for_each(|kind| is_used(definition, *kind))?;
+    is_closed_outwards(definition)?;
+    holds_no_binding_context(definition)
+}
+
+/// Each context that a rule searches for is one variable.
+fn matches_single_letters(definition: &Definition, rule: &Rule) -> Result<()> {
+    let is_bound = |part: &Pattern| {
+        part.variables()
+            .all(|it| rule.left.iter().flat_map(Pattern::variables).any(|own| own == it))
+    };
+    let is_compound = |part: &&Pattern| match part {
+        Pattern::Call(Form::PLUG, _, operands) => {
+            operands[0].as_variable().is_none() && !part.computes()
+        }
+        _ => false,
+    };
+    let matched = rule.conditions.iter().map(|condition| &condition.right);
+    let patterns = rule.left.iter().chain(matched.filter(|part| !is_bound(part)));
+    patterns.flat_map(Pattern::subpatterns).find(is_compound).map_or(Ok(()), |part| {
+        let error = rule.place.error(format!("`{}` cannot be matched", definition.show(part)));
+        Err(error.hint("match one letter for each context, as in `E[reset F[t]]`"))
+    })
+}
+
+fn concludes_without_contexts(definition: &Definition) -> Result<()> {
     let is_context = |part: &Pattern| matches!(part, Pattern::Call(Form::PLUG | Form::NEST, ..));
     if let Some((_, rule)) = definition
         .inferences()
@@ -28,11 +43,11 @@ pub fn check(definition: &Definition) -> Result<()> {
         let error = rule.place.error("the conclusion of an inference rule cannot match a context");
         return Err(error.hint("match it in a premise, as in `t = E[t0]`"));
     }
-    if definition.kind != FileKind::Calculus || !definition.is_general() {
-        return Ok(());
-    }
-    definition.kinds.iter().try_for_each(|kind| is_used(definition, *kind))?;
-    is_closed_outwards(definition)?;
+    Ok(())
+}
+
+/// No term holds a context whose frames bind names over its hole.
+fn holds_no_binding_context(definition: &Definition) -> Result<()> {
     let grammar = &definition.grammar;
     let data = grammar
         .sorts()

@@ -1,6 +1,7 @@
 //! The mistakes that show without running a program.
 
 mod contexts;
+mod outside;
 mod overlap;
 mod precedence;
 
@@ -34,7 +35,11 @@ fn check(definition: &Definition) -> Result<()> {
     let validator = Validator { definition, types: Types::new(&definition.grammar) };
     validator.is_complete()?;
     validator.functions()?;
-    Diagnostic::gather(definition.clauses().map(|rule| validator.calls(rule)))?;
+    Diagnostic::gather(
+        definition
+            .clauses()
+            .map(|rule| validator.calls(rule).and_then(|()| validator.conditions(rule))),
+    )?;
     Diagnostic::gather(
         definition
             .inferences()
@@ -92,58 +97,10 @@ impl Validator<'_> {
     }
 
     fn within(&self, pattern: &Pattern, sort: Sort, place: &Place) -> Result<()> {
-        let definition = self.definition;
         if self.types.fits_sort(pattern, sort) {
             return Ok(());
         }
-        let (mut part, mut wanted) = (pattern, definition.grammar.variable(sort));
-        if let Pattern::Call(Form::SUBSTITUTION, _, operands) = part
-            && !self.types.fits(&operands[0], &wanted)
-        {
-            part = &operands[0];
-        }
-        // Where only one production has the form, the fault is in one of its parts.
-        loop {
-            let options = wanted.sort().map_or(std::slice::from_ref(&wanted), |sort| {
-                self.types.grammar.alternatives(sort)
-            });
-            let alike = options
-                .iter()
-                .filter(|option| part.form().is_some() && option.form() == part.form());
-            let faults = alike.map(|option| {
-                part.children()
-                    .iter()
-                    .zip(option.children())
-                    .filter(|(child, slot)| !self.types.fits(child, slot))
-                    .collect::<Vec<_>>()
-            });
-            match faults.min_by_key(Vec::len).as_deref() {
-                Some([(child, slot), ..]) => (part, wanted) = (child, (*slot).clone()),
-                _ => break,
-            }
-        }
-        let members = part.sort().map_or(&[][..], |sort| self.types.grammar.alternatives(sort));
-        let strays = members
-            .iter()
-            .filter(|member| member.sort().is_none() && !self.types.fits(member, &wanted));
-        let stray = strays
-            .min_by_key(|member| self.types.meets(member, &wanted))
-            .map(|member| definition.show(member));
-        let (name, [whole, part, wanted]) =
-            (definition.grammar.name(sort), [pattern, part, &wanted].map(|p| definition.show(p)));
-        let error = place.error(format!("`{whole}` is outside the grammar of `{name}`"));
-        let error = if whole == part {
-            error
-        } else {
-            error.note(format!("`{part}` stands where `{wanted}` belongs"))
-        };
-        let error = stray.into_iter().fold(error, |error, stray| {
-            error.note(format!("`{stray}` is a `{part}`, and no `{wanted}`"))
-        });
-        let error = precedence::explain(error, definition, pattern, |other| {
-            self.types.fits_sort(other, sort)
-        });
-        Err(error.hint("change it, or add a production that holds it"))
+        Err(outside::explain(self.definition, &self.types, pattern, sort, place))
     }
 
     fn never_fires(&self, rule: &Rule, why: String) -> Diagnostic {
@@ -161,8 +118,14 @@ impl Validator<'_> {
         rule.place.error(title).note(why).hint(hint)
     }
 
-    fn can_match(&self, rule: &Rule, declared: &[Pattern]) -> Result<()> {
-        match rule.left.iter().zip(declared).find(|(part, slot)| !self.types.meets(part, slot)) {
+    /// Fails if one of these parts of a rule can never stand in its slot.
+    fn can_match<'p>(
+        &self,
+        rule: &Rule,
+        parts: impl IntoIterator<Item = &'p Pattern>,
+        slots: impl IntoIterator<Item = &'p Pattern>,
+    ) -> Result<()> {
+        match parts.into_iter().zip(slots).find(|(part, slot)| !self.types.meets(part, slot)) {
             Some((part, slot)) => {
                 let definition = self.definition;
                 let why =
@@ -198,7 +161,7 @@ impl Validator<'_> {
                 self.within(&case.right[0], function.result, &case.place)?;
                 // An extension may shadow an inherited case, or remove what it matches.
                 if case.place.is_beside(&self.definition.place) {
-                    self.can_match(case, &function.parameters)?;
+                    self.can_match(case, &case.left, &function.parameters)?;
                     self.is_reached(case, &function.cases[..at])?;
                 }
             }
@@ -206,7 +169,7 @@ impl Validator<'_> {
         Ok(())
     }
 
-    /// The arguments of calls, and the operands of conditions.
+    /// The arguments of calls.
     fn calls(&self, rule: &Rule) -> Result<()> {
         let grammar = &self.definition.grammar;
         for call in rule.patterns().flat_map(Pattern::subpatterns) {
@@ -244,6 +207,12 @@ impl Validator<'_> {
                 sort.map_or(Ok(()), |sort| self.within(argument, sort, &rule.place))?;
             }
         }
+        Ok(())
+    }
+
+    /// The operands of conditions.
+    fn conditions(&self, rule: &Rule) -> Result<()> {
+        let grammar = &self.definition.grammar;
         for condition in &rule.conditions {
             let condition = &condition.element().unwrap_or_else(|| condition.clone());
             let is_integer =
@@ -283,9 +252,11 @@ impl Validator<'_> {
         outputs: &[Pattern],
         rule: &Rule,
     ) -> Result<()> {
-        let slots = judgment.side(false).chain(judgment.side(true)).cloned().collect::<Vec<_>>();
-        let parts = Rule { left: [inputs, outputs].concat(), ..rule.clone() };
-        if judgment.about_runs.is_some() { Ok(()) } else { self.can_match(&parts, &slots) }
+        if judgment.about_runs.is_some() {
+            return Ok(());
+        }
+        let slots = judgment.side(false).chain(judgment.side(true));
+        self.can_match(rule, inputs.iter().chain(outputs), slots)
     }
 
     fn calculus(&self) -> Result<()> {
@@ -334,7 +305,7 @@ impl Validator<'_> {
     /// `full` is the rule with all its contexts, and `declared` has a variable for each part.
     fn rule(&self, rule: &Rule, full: &Rule, declared: &[Pattern]) -> Result<()> {
         let definition = self.definition;
-        self.can_match(full, declared)?;
+        self.can_match(rule, &full.left, declared)?;
         if rule.left == rule.right && rule.left[0].form().is_some_and(Form::is_arithmetic) {
             let error = rule.place.error(format!("{} rewrites its redex to itself", rule.title()));
             return Err(error.hint("arithmetic goes in braces, as in `{n0 + n1}`"));
@@ -378,10 +349,7 @@ impl Validator<'_> {
             let slots = mode(&rule.left[0]).ok_or_else(|| {
                 self.never_fires(rule, "its left side is not a configuration".to_owned())
             })?;
-            self.can_match(
-                &Rule { left: rule.left[0].children().to_vec(), ..rule.clone() },
-                slots,
-            )?;
+            self.can_match(rule, rule.left[0].children(), slots)?;
             self.is_reached(rule, if rule.is_fallback { &earlier } else { &[] })?;
             earlier.extend(rule.is_total().then(|| rule.clone()));
         }

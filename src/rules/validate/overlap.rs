@@ -22,11 +22,10 @@ pub fn check(definition: &Definition, types: &Types) -> Result<()> {
         .filter(|n| *n > 2)
         .collect();
     let witnesses = Witnesses { definition, types, members: types.members(&integers) };
-    let shared = Arc::new(definition.clone());
     if definition.kind == FileKind::Calculus {
-        witnesses.in_calculus(&shared)
+        witnesses.in_calculus()
     } else {
-        witnesses.in_machine(&shared)
+        witnesses.in_machine()
     }
 }
 
@@ -38,6 +37,11 @@ struct Witnesses<'a> {
 
 fn size(state: &[Pattern]) -> usize {
     state.iter().flat_map(Pattern::subpatterns).count()
+}
+
+/// Whether a step was given up. A function that does not end is reported when a program calls it.
+fn is_given_up(end: &End) -> bool {
+    matches!(end, End::Limit(_) | End::Fault(Fault::Endless(_)))
 }
 
 impl Witnesses<'_> {
@@ -53,7 +57,7 @@ impl Witnesses<'_> {
             variables().flat_map(|variable| members(variable).skip(1).take(12)).take(60).map(Some);
         let instance = |change: Option<_>| {
             let bindings: Vec<_> = change.into_iter().chain(smallest.iter().cloned()).collect();
-            patterns.iter().map(|pattern| pattern.substitute(&bindings)).collect::<Vec<_>>()
+            Pattern::substitute_all(patterns, &bindings)
         };
         let all = [None].into_iter().chain(changes).map(instance);
         all.filter(|state| state.iter().flat_map(Pattern::variables).next().is_none()).collect()
@@ -66,19 +70,11 @@ impl Witnesses<'_> {
             .enumerate()
             .flat_map(|(at, first)| sides[at + 1..].iter().map(move |second| (first, second)));
         let mut states = Vec::new();
-        for (first, second) in pairs
-            .filter(|(first, second)| {
-                first.iter().zip(*second).all(|(p, q)| self.types.meets(p, q))
-            })
-            .take(OVERLAPS)
-        {
-            let apart = self.types.apart(second);
-            let second: Vec<Pattern> =
-                second.iter().map(|pattern| pattern.substitute(&apart)).collect();
+        let meeting = pairs.filter(|(first, second)| self.types.meet_all(first, second));
+        for (first, second) in meeting.take(OVERLAPS) {
+            let second = Pattern::substitute_all(second, &self.types.apart(second));
             for solution in self.types.unify(first, &second).into_iter().take(4) {
-                states.extend(self.instances(
-                    &first.iter().map(|pattern| pattern.substitute(&solution)).collect::<Vec<_>>(),
-                ));
+                states.extend(self.instances(&Pattern::substitute_all(first, &solution)));
             }
         }
         states.sort_by_cached_key(|state| size(state));
@@ -96,8 +92,9 @@ impl Witnesses<'_> {
             .collect()
     }
 
-    fn in_calculus(&self, definition: &Arc<Definition>) -> Result<()> {
-        let calculus = Calculus::new(definition)?;
+    fn in_calculus(&self) -> Result<()> {
+        let definition = self.definition;
+        let calculus = Calculus::new(&Arc::new(definition.clone()))?;
         let mut sides: Vec<Vec<Pattern>> =
             definition.rules.iter().map(|rule| definition.in_full(rule).left).collect();
         sides.retain(|side| !side.iter().any(Pattern::has_call));
@@ -105,9 +102,7 @@ impl Witnesses<'_> {
             sides.iter().filter_map(|side| self.instances(side).into_iter().next()).collect();
         redexes.sort_by_cached_key(|state| size(state));
         let tried = redexes.iter().map(|state| (state, calculus.resume(self.trees(state), false)));
-        let mut tried = tried.take_while(|(_, result)| {
-            !matches!(result, Err(End::Limit(_) | End::Fault(Fault::Endless(_))))
-        });
+        let mut tried = tried.take_while(|(_, result)| !result.as_ref().is_err_and(is_given_up));
         if let Some(redex) = tried.find_map(|(state, result)| result.ok().map(|_| state[0].clone()))
         {
             let contexts = || definition.registers().map(|sort| definition.unmentioned(sort));
@@ -120,15 +115,15 @@ impl Witnesses<'_> {
         for state in self.overlaps(&sides) {
             match calculus.resume(self.trees(&state), false) {
                 Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
-                // A function that does not end is reported when a program calls it.
-                Err(End::Limit(_) | End::Fault(Fault::Endless(_))) => break,
+                Err(end) if is_given_up(&end) => break,
                 _ => {}
             }
         }
         Ok(())
     }
 
-    fn in_machine(&self, definition: &Arc<Definition>) -> Result<()> {
+    fn in_machine(&self) -> Result<()> {
+        let definition = self.definition;
         let sides: Vec<_> = definition
             .rules
             .iter()
@@ -139,7 +134,7 @@ impl Witnesses<'_> {
         if states.is_empty() {
             return Ok(());
         }
-        let machine = Machine::new(definition)?;
+        let machine = Machine::new(&Arc::new(definition.clone()))?;
         for state in states {
             let Some(mode) = definition.mode(&state[0], self.types) else { continue };
             match machine
@@ -148,7 +143,7 @@ impl Witnesses<'_> {
                 .map_err(|end| *end)
             {
                 Err(End::Fault(Fault::Ambiguity(error))) => return Err(error),
-                Err(End::Limit(_) | End::Fault(Fault::Endless(_))) => break,
+                Err(end) if is_given_up(&end) => break,
                 _ => {}
             }
         }
