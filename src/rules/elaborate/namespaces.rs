@@ -35,6 +35,10 @@ impl Names {
         let name = |pattern: &Pattern| {
             pattern.element().sort().filter(|_| grammar.is_name(pattern.element()))
         };
+        // A production has a variable for a whole sequence of binders.
+        let bound_name = |binder: &Pattern| {
+            name(binder.sort().and_then(|sort| grammar.element(sort)).unwrap_or(binder))
+        };
         for sort in grammar.sorts() {
             self.merge(grammar.alternatives(sort).iter().filter_map(name));
         }
@@ -50,11 +54,16 @@ impl Names {
             if form.is_sequence() {
                 continue;
             }
-            let own = children
-                .iter()
-                .enumerate()
-                .filter(|(at, _)| is_production || notations.is_binder(*form, *at));
-            for (at, sort) in own.filter_map(|(at, child)| Some((at, name(child)?))) {
+            let mut own = Vec::new();
+            for (at, child) in children.iter().enumerate() {
+                if notations.is_binder(*form, at) {
+                    let sorts = child.listed().into_iter().filter_map(bound_name);
+                    own.extend(sorts.map(|sort| (at, sort)));
+                } else if is_production {
+                    own.extend(name(child).map(|sort| (at, sort)));
+                }
+            }
+            for (at, sort) in own {
                 match places.iter().find(|(other, position, _)| (other, position) == (form, &at)) {
                     Some((.., other)) => self.merge([sort, *other].into_iter()),
                     None => places.push((*form, at, sort)),
