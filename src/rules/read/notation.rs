@@ -97,8 +97,7 @@ impl<'a> Reader<'a> {
         let is_letter = |word| self.definition.metavariables.iter().any(|(it, _)| *it == word);
         words.tokens.iter().enumerate().any(|(at, token)| {
             let is_new = |word| self.word(word).is_some_and(|it| it.as_variable().is_some());
-            words.part(at..=at).text().starts_with('"')
-                && token.word().is_some_and(|word| is_new(word) && !is_letter(word))
+            words.is_quoted(at) && token.word().is_some_and(|word| is_new(word) && !is_letter(word))
         })
     }
 
@@ -117,7 +116,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_token(&mut self, draft: &mut Draft, token: Words<'a>, spaced: bool) -> Result<()> {
-        let is_quoted = token.text().starts_with('"');
+        let is_quoted = token.is_quoted(0);
         let is_child = |name: &Name| !is_quoted && (name.is("□") || self.word(*name).is_some());
         let Some(name) = token.tokens[0].name().filter(|name| !is_child(name)) else {
             return self.add_child(draft, token, spaced);
@@ -185,11 +184,11 @@ impl<'a> Reader<'a> {
         if self.definition.notations.get(notation.form).is_some() {
             Ok(())
         } else {
-            self.set_notation(notation, words)
+            self.replace_notation(notation, words)
         }
     }
 
-    fn set_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
+    fn replace_notation(&mut self, notation: Notation, words: Words) -> Result<()> {
         let form = notation.form;
         self.definition.notations.insert(notation);
         match ambiguity(form, &self.definition.notations) {
@@ -262,7 +261,7 @@ impl<'a> Reader<'a> {
         } else if attribute.has(0, "otherwise") {
             return Err(attribute.error("only a rule can be marked `{otherwise}`"));
         }
-        self.set_notation(notation, attribute)
+        self.replace_notation(notation, attribute)
     }
 
     fn is_index(&self, letter: Words) -> bool {
@@ -345,7 +344,7 @@ impl<'a> Reader<'a> {
             return Err(self.unbound(unbound, right, short.variables()));
         }
         let long = long.substitute(&self.definition.readable([&short, &long].into_iter()));
-        self.set_notation(notation, left)?;
+        self.replace_notation(notation, left)?;
         attributes.into_iter().try_for_each(|attribute| self.attribute(&short, attribute))?;
         self.definition.sugar.retain(|old| old.short.form() != short.form());
         self.definition.sugar.push(Sugar { short, long });
