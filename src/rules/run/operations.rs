@@ -12,16 +12,11 @@ pub struct Operations<'a, B> {
 }
 
 impl<'a, B: Builder> Operations<'a, B> {
-    /// The number of one more name or location.
-    pub fn count(&mut self) -> Result<u32, Stop> {
-        *self.fresh =
-            Some(*self.fresh + 1).filter(|it| *it < Name::INDICES).ok_or(Stop::Overflow)?;
-        Ok(*self.fresh)
-    }
-
     /// A new name like this one, or else a new location.
     pub fn fresh(&mut self, like: Option<Name>) -> Result<B::Term, Stop> {
-        let number = self.count()?;
+        let number =
+            Some(*self.fresh + 1).filter(|it| *it < Name::INDICES).ok_or(Stop::Overflow)?;
+        *self.fresh = number;
         Ok(match like {
             Some(name) => self.terms.name(name.made(Origin::Fresh, number)),
             None => self.terms.location(number),

@@ -8,7 +8,7 @@ use super::store::Store;
 use super::{Runs, explain::Log};
 use crate::rules::run::{Code, End, Executor, Stop};
 use crate::shared::deep;
-use crate::syntax::{Form, Origin, Pattern, Sort, Tree, Unknown};
+use crate::syntax::{Form, Pattern, Sort, Tree, Unknown};
 use rpds::List;
 use std::rc::Rc;
 
@@ -244,17 +244,16 @@ impl<'a> Solver<'a> {
                 self.store.unify(&left, &right).into()
             }
             Step::Fresh(at) => {
-                let number =
-                    self.executor.operate(|mut on, _| on.count()).map_err(|_| Abort::Exhausted)?;
-                let unknown = self.store.top(&environment[*at]).as_unknown();
                 let grammar = &self.code.definition.grammar;
-                let sort = unknown
-                    .and_then(|unknown| self.store.sort_of(unknown))
-                    .map(|sort| (grammar.name(sort), grammar.variable(sort)));
-                let name = sort.and_then(|(letter, any)| {
-                    Some(letter.within(grammar.namespace_of(&any)?).made(Origin::Fresh, number))
+                let unknown = self.store.top(&environment[*at]).as_unknown();
+                let like = unknown.and_then(|unknown| {
+                    let sort = self.store.sort_of(unknown)?;
+                    Some(grammar.name(sort).within(grammar.namespace_of(&grammar.variable(sort))?))
                 });
-                let new = grammar.classify(name.map_or(Tree::location(number.into()), Tree::name));
+                let new = self
+                    .executor
+                    .operate(|mut on, _| on.fresh(like))
+                    .map_err(|_| Abort::Exhausted)?;
                 self.store.unify(&environment[*at], &new).into()
             }
             Step::Compute { case, inputs, outputs } => {
