@@ -2,6 +2,7 @@
 
 mod claim;
 mod explain;
+mod perform;
 mod plan;
 mod rules;
 mod search;
@@ -13,10 +14,13 @@ pub use plan::Plan;
 
 use super::{Code, Compiler, End, Executor, Stop, case::Expression};
 use crate::limits;
-use crate::rules::{Condition, Definition, Relation, Rule};
+use crate::rules::{Condition, Definition, Relation};
 use crate::syntax::{Diagnostic, Form, Pattern, Result, Tree};
 use search::{Abort, Solver};
 use std::sync::Arc;
+
+/// How many searches may lie inside each other.
+const NESTING: u32 = 1_000;
 
 pub(super) fn undecided(attempts: u64) -> Diagnostic {
     let title = format!(
@@ -73,9 +77,6 @@ impl Executor<'_> {
     }
 }
 
-/// How many searches may lie inside each other.
-const NESTING: u32 = 1_000;
-
 /// A judgment or another premise, with trees for its sides. An unknown in one may be anything.
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -124,10 +125,7 @@ impl Judge {
             relation: Relation::Holds(judgment as u8),
             right: slots(true),
         };
-        let plan = compiler.plan(
-            &Rule { conditions: vec![goal.clone()], ..Rule::new("", vec![], vec![], &own.place) },
-            Vec::new(),
-        );
+        let plan = compiler.plan_condition(&goal, Vec::new());
         let (mut solver, mut derivation) = (Solver::new(&self.code, attempts), None);
         solver.log.begun = Some(Vec::new());
         let environment = solver.environment(&plan, inputs.into_iter().map(Some));

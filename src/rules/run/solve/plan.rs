@@ -96,6 +96,16 @@ impl Compiler<'_> {
         Plan { variables: planner.variables, head, steps, shared }
     }
 
+    /// The plan of a rule that has this one premise and no conclusion.
+    pub(super) fn plan_condition(
+        &mut self,
+        condition: &Condition,
+        first: Vec<(Variable, usize)>,
+    ) -> Plan {
+        let empty = Rule::new("", vec![], vec![], &self.definition.place);
+        self.plan(&Rule { conditions: vec![condition.clone()], ..empty }, first)
+    }
+
     /// A judgment among the conditions of a reduction rule or a function.
     pub(in super::super) fn judge(&mut self, condition: &Condition, scope: &mut Places) -> Guard {
         let (mut given, mut inputs) = (Vec::new(), Vec::new());
@@ -107,11 +117,7 @@ impl Compiler<'_> {
                 inputs.push(Expression::Get(path.clone()));
             }
         }
-        let rule = Rule {
-            conditions: vec![condition.clone()],
-            ..Rule::new("", vec![], vec![], &self.definition.place)
-        };
-        let mut plan = self.plan(&rule, given);
+        let mut plan = self.plan_condition(condition, given);
         if matches!(condition.relation, Relation::Fails(_)) {
             plan.shared = inputs.len();
         }
@@ -258,8 +264,7 @@ impl Planner<'_, '_> {
                 steps.push(self.compute(&[left], vec![condition.clone()], found, outputs));
             }
             (_, Relation::Equal, _) => {
-                let sides = [left, right].map(|side| self.term(side, &mut steps));
-                let [left, right] = sides;
+                let [left, right] = [left, right].map(|side| self.term(side, &mut steps));
                 steps.insert(0, Step::Unify(left, right));
             }
             _ => steps.push(self.compute(

@@ -1,7 +1,8 @@
 //! Applying the rules of a judgment.
 
+use super::perform::Progress;
 use super::plan::{Plan, slot};
-use super::search::{Abort, Agenda, Found, Goal, Outcome, Progress, Solver, Task};
+use super::search::{Abort, Agenda, Found, Goal, Outcome, Solver, Task};
 use crate::syntax::{Pattern, Tree};
 
 impl<'a> Solver<'a> {
@@ -14,10 +15,8 @@ impl<'a> Solver<'a> {
     ) -> Result<Progress, Abort> {
         let own = &self.code.definition.judgments[judgment];
         let (inputs, outputs) = parts.split_at(own.side(false).count());
-        let needed = inputs.iter().filter(|_| !is_wanted || own.about_runs.is_some());
-        if let Some(unknown) =
-            needed.into_iter().find_map(|input| self.store.find(input, &|_| true))
-        {
+        let mut needed = inputs.iter().filter(|_| !is_wanted || own.about_runs.is_some());
+        if let Some(unknown) = needed.find_map(|input| self.store.first_open(input)) {
             return Ok(Progress::Needs(unknown));
         }
         if !is_wanted {

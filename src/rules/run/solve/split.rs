@@ -44,12 +44,12 @@ impl<'a> Solver<'a> {
             .collect()
     }
 
-    /// The tops of a sort. A hole stands for any element of a sequence, or any rest.
+    /// The tops of a sort. `PARTS` stands for any element of a sequence, or any rest.
     fn options(&mut self, sort: Option<Sort>, prefers_small: bool) -> Vec<Pattern> {
-        let (grammar, hole) = (&self.code.definition.grammar, Pattern::constant(Form::PARTS));
+        let (grammar, any) = (&self.code.definition.grammar, Pattern::constant(Form::PARTS));
         let mut all = match sort {
             None => {
-                vec![Pattern::constant(Form::NIL), Pattern::Node(Form::SEQUENCE, vec![hole; 2])]
+                vec![Pattern::constant(Form::NIL), Pattern::Node(Form::SEQUENCE, vec![any; 2])]
             }
             Some(sort) => grammar.alternatives(sort).to_vec(),
         };
@@ -117,7 +117,7 @@ impl<'a> Solver<'a> {
     pub(super) fn complete(&mut self, tree: &Tree) -> bool {
         let was_cut = self.is_cut;
         let is_whole = (0..200).any(|count| {
-            let Some(unknown) = self.store.find(tree, &|_| true) else { return true };
+            let Some(unknown) = self.store.first_open(tree) else { return true };
             let prefers_small =
                 count > 8 || self.random.as_mut().is_some_and(|(random, _)| random.u8(..5) > 0);
             let options = self.options(self.store.sort_of(unknown), prefers_small);

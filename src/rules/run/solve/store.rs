@@ -9,7 +9,7 @@ pub type Obligation = (Tree, Sort);
 
 pub struct Store<'a> {
     definition: &'a Definition,
-    pub types: Types<'a>,
+    types: Types<'a>,
     /// The sort of each unknown, unless it is a sequence of anything, and what it stands for.
     cells: Vec<(Option<Sort>, Option<Tree>)>,
     trail: Vec<usize>,
@@ -87,6 +87,11 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// The first unknown of a tree that is still open.
+    pub fn first_open(&self, tree: &Tree) -> Option<Unknown> {
+        self.find(tree, &|_| true)
+    }
+
     /// The first unknown of a tree that is still open and that `is_wanted`.
     pub fn find(&self, tree: &Tree, is_wanted: &dyn Fn(Unknown) -> bool) -> Option<Unknown> {
         match self.top(tree) {
@@ -134,7 +139,7 @@ impl<'a> Store<'a> {
                 && left.parts().zip(right.parts()).all(|(a, b)| self.unify(a, b));
         }
         let (binding, form) = (self.definition.binding(), left.form());
-        let is_open = |binder: &Tree| self.find(binder, &|_| true).is_some();
+        let is_open = |binder: &Tree| self.first_open(binder).is_some();
         let differ = |at: usize| {
             let [one, other] = [left, right].map(|node| self.resolved(&node.children()[at]));
             !is_open(&one) && !is_open(&other) && one != other
