@@ -18,7 +18,7 @@ pub struct Calculus {
     /// Whether the way to a redex may branch, so that decomposition looks everywhere.
     pub branches: bool,
     start: (Case, Rule),
-    pub(super) equations: Group,
+    equations: Group,
     pub(super) rules: Group,
     /// From a node to the closure in the hole of one of its frames.
     pub(super) enter: Group,
@@ -93,7 +93,7 @@ impl Calculus {
     }
 
     /// A run from a focus in its contexts, which has made `fresh` names so far.
-    pub fn at(&self, state: Vec<Tree>, fresh: u32) -> Reduction<'_> {
+    pub(super) fn at(&self, state: Vec<Tree>, fresh: u32) -> Reduction<'_> {
         let mut executor = Executor::new(&self.code, state);
         executor.fresh = fresh;
         let (chooser, choices) = (Chooser::First, 1);
@@ -165,7 +165,7 @@ impl Reduction<'_> {
     }
 
     /// Plugs the focus into all its contexts, unless the run is refocused.
-    pub fn plug(&mut self) -> Result<(), End> {
+    pub(super) fn plug(&mut self) -> Result<(), End> {
         self.end.clone().map_or(Ok(()), Err)?;
         while !self.is_refocused && self.plug_one_frame() {}
         Ok(())
@@ -197,12 +197,29 @@ impl Reduction<'_> {
         run(&mut self.executor).map_err(|stop| self.executor.end(stop, rules, &self.executor.stack))
     }
 
+    pub(super) fn is_at_value(&mut self) -> Result<bool, End> {
+        let values = self.calculus.values;
+        self.trying(&[], |executor| executor.has_sort(&executor.stack[0], values))
+    }
+
+    /// Rewrites the focus by the first equation that applies, and says whether one does.
+    pub(super) fn apply_equation(&mut self) -> Result<bool, End> {
+        let calculus = self.calculus;
+        let (written, compiled) = (&calculus.definition().equations, &calculus.equations);
+        let Some(equation) = self.trying(written, |executor| executor.fire(compiled))? else {
+            return Ok(false);
+        };
+        self.trying(&[], |executor| executor.spend(Spender::Equation(equation)))?;
+        Ok(true)
+    }
+
+    /// The one step from here, where the way to a redex does not branch.
     pub(super) fn decompose(&mut self) -> Result<Reduct, End> {
-        let Calculus { values, equations, rules, .. } = self.calculus;
+        let rules = &self.calculus.rules;
         let definition = &**self.calculus.definition();
         let (mut found, mut depth, mut is_rewritten) = (None::<(Reduct, isize)>, 0, false);
         loop {
-            if self.trying(&[], |executor| executor.has_sort(&executor.stack[0], *values))? {
+            if self.is_at_value()? {
                 if !self.plug_one_frame() {
                     return Err(self.value());
                 }
@@ -210,10 +227,7 @@ impl Reduction<'_> {
                 found.take_if(|(_, own)| *own == depth);
                 continue;
             }
-            if let Some(equation) =
-                self.trying(&definition.equations, |executor| executor.fire(equations))?
-            {
-                self.trying(&[], |executor| executor.spend(Spender::Equation(equation)))?;
+            if self.apply_equation()? {
                 is_rewritten = true;
                 continue;
             }

@@ -97,27 +97,26 @@ fn closest(code: &Code, rules: impl Iterator<Item = Rule>, state: &[Tree]) -> Ve
         let [inner, outer] = [tree.form(), fit.parent?].map(|form| definition.notations.get(form));
         Some(format!("no left side has `{}` inside `{}`", inner?, outer?))
     });
-    let notes =
-        fits.iter().take(CLOSEST).take_while(|(_, fit)| Some(distance(fit)) == nearest).map(
-            |(rule, fit)| {
-                let why = match fit.misses.first() {
-                    Some((pattern, tree)) => format!(
-                        "needs `{}` where there is `{}`",
-                        definition.show(pattern),
-                        definition.brief(tree)
-                    ),
-                    None => format!("matches, but {}", failure(code, rule, state)),
-                };
-                format!(
-                    "{} ({}) {why}",
-                    if rule.name.is_empty() { "an equation" } else { &rule.name },
-                    rule.place
-                )
-            },
-        );
+    let closest = fits.iter().take(CLOSEST).take_while(|(_, fit)| Some(distance(fit)) == nearest);
+    let notes = closest.map(|(rule, fit)| near_miss(code, rule, fit, state));
     let notes: Vec<String> =
         replaced(definition, state).or(forgotten).into_iter().chain(notes).collect();
     if notes.is_empty() { vec!["no rule has a left side of this form".to_owned()] } else { notes }
+}
+
+/// The first part of a rule's left side that does not match, or else why it still fails.
+fn near_miss(code: &Code, rule: &Rule, fit: &Fit, state: &[Tree]) -> String {
+    let definition = &code.definition;
+    let why = match fit.misses.first() {
+        Some((pattern, tree)) => format!(
+            "needs `{}` where there is `{}`",
+            definition.show(pattern),
+            definition.brief(tree)
+        ),
+        None => format!("matches, but {}", failure(code, rule, state)),
+    };
+    let name = if rule.name.is_empty() { "an equation" } else { &rule.name };
+    format!("{name} ({}) {why}", rule.place)
 }
 
 /// An inherited rule that would match, if an extension had not used its name.

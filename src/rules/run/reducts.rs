@@ -1,6 +1,6 @@
 //! Every decomposition of a closure, where the way to a redex may branch.
 
-use super::{Calculus, End, Move, Node, Reduction, Spender, calculus::two_decompositions};
+use super::{Calculus, End, Move, Node, Reduction, calculus::two_decompositions};
 use crate::syntax::Tree;
 
 /// One step that a run can take.
@@ -18,7 +18,7 @@ pub struct Reduct {
 impl Reduction<'_> {
     /// The steps that can come next, outermost and leftmost first. There is at least one, and only
     /// a nondeterministic calculus may have more.
-    pub fn reducts(&mut self) -> Result<Vec<Reduct>, End> {
+    pub(super) fn reducts(&mut self) -> Result<Vec<Reduct>, End> {
         let definition = &**self.calculus.definition();
         let mut all = loop {
             self.plug()?;
@@ -57,16 +57,13 @@ impl Reduction<'_> {
         let (mut pending, mut all, mut stuck) = (vec![whole.clone()], Vec::new(), None);
         while let Some(state) = pending.pop() {
             self.executor.stack = state;
-            let is_value = self.trying(&[], |own| own.has_sort(&own.stack[0], calculus.values))?;
+            let is_value = self.is_at_value()?;
             // Where anything may be reduced, so may the parts of a value.
             if is_value && !definition.is_nondeterministic {
                 continue;
             }
             if !is_value {
-                if let Some(equation) =
-                    self.trying(&definition.equations, |own| own.fire(&calculus.equations))?
-                {
-                    self.trying(&[], |own| own.spend(Spender::Equation(equation)))?;
+                if self.apply_equation()? {
                     return Ok(None);
                 }
                 let found = self.contractions()?;
