@@ -16,7 +16,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 /// The family of the engines that reduce λρ̂J as §6.3 does.
-pub const RHOJ_FAMILY: u64 = 0;
+pub(super) const RHOJ_FAMILY: u64 = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {

@@ -1,9 +1,10 @@
 //! A calculus from a rule file, as an engine.
 
 use super::{
-    About, Catalog, Converter, Engine, EngineKind, Explanation, MachineEngine, Outcome,
-    RHOJ_FAMILY, RuleInfo, Run, Snapshot, Space, State, Stepper, Stepwise,
+    About, Catalog, Converter, Engine, EngineKind, Explanation, Outcome, RuleInfo, Run, Snapshot,
+    Space, State, Stepper, Stepwise,
 };
+use super::{builtin::RHOJ_FAMILY, machine::MachineEngine};
 use crate::rules::{
     Calculus, Chooser, Definition, Move, Node, Printed, Reduction, Stage, derive, print_machine,
 };
@@ -16,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 pub struct CalculusEngine {
     about: About,
     calculus: Arc<Calculus>,
-    derived: OnceLock<Result<MachineEngine>>,
+    machine: OnceLock<Option<MachineEngine>>,
 }
 
 impl CalculusEngine {
@@ -30,12 +31,21 @@ impl CalculusEngine {
             family: Some(family(definition)),
             ..About::of(definition, &calculus.language, EngineKind::Calculus)
         };
-        Ok(Self { about, calculus, derived: OnceLock::new() })
+        Ok(Self { about, calculus, machine: OnceLock::new() })
     }
 
-    fn machine(&self) -> Result<MachineEngine> {
-        let derivation = derive(self.calculus.definition(), Stage::Pruned)?;
-        MachineEngine::derived(&derivation.machine, &derivation, self.calculus.clone(), &self.about)
+    fn start(&self, program: &Tree) -> Steps<'_> {
+        Steps { engine: self, reduction: self.calculus.start(program) }
+    }
+
+    /// The derived machine, if refocusing applies.
+    fn machine(&self) -> Option<&MachineEngine> {
+        let machine = self.machine.get_or_init(|| {
+            let derivation = derive(self.calculus.definition(), Stage::Pruned).ok()?;
+            let calculus = self.calculus.clone();
+            MachineEngine::derived(&derivation.machine, &derivation, calculus, &self.about).ok()
+        });
+        machine.as_ref()
     }
 
     /// The machine that `rhoj derive` prints, read from that text.
@@ -64,7 +74,7 @@ impl Engine for CalculusEngine {
     }
 
     fn stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
-        Some(Box::new(Steps(self.calculus.start(program), self)))
+        Some(Box::new(self.start(program)))
     }
 
     fn refocused(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
@@ -74,19 +84,16 @@ impl Engine for CalculusEngine {
     }
 
     fn tuned_stepper(&self, program: &Tree) -> Option<Box<dyn Stepper + '_>> {
-        match self.derived.get_or_init(|| self.machine()) {
-            Ok(machine) => machine.stepper(program),
-            Err(_) => self.stepper(program),
+        match self.machine() {
+            Some(machine) => machine.stepper(program),
+            None => self.stepper(program),
         }
     }
 
     fn run(&self, program: &Tree) -> Box<dyn Run + '_> {
-        match self.derived.get_or_init(|| self.machine()) {
-            Ok(machine) => machine.run(program),
-            Err(_) => {
-                let stepper = Steps(self.calculus.start(program), self);
-                Box::new(Stepwise::new(stepper, &self.about))
-            }
+        match self.machine() {
+            Some(machine) => machine.run(program),
+            None => Box::new(Stepwise::new(self.start(program), &self.about)),
         }
     }
 
@@ -128,33 +135,37 @@ impl Space for CalculusEngine {
     }
 }
 
-struct Steps<'a>(Reduction<'a>, &'a CalculusEngine);
+struct Steps<'a> {
+    engine: &'a CalculusEngine,
+    reduction: Reduction<'a>,
+}
 
 impl Stepper for Steps<'_> {
     fn refocus(&mut self) -> bool {
-        self.0.is_refocused =
-            !self.1.calculus.branches && self.1.derived.get_or_init(|| self.1.machine()).is_ok();
-        self.0.is_refocused
+        self.reduction.is_refocused =
+            !self.engine.calculus.branches && self.engine.machine().is_some();
+        self.reduction.is_refocused
     }
 
     fn step(&mut self) -> std::result::Result<usize, Outcome> {
-        self.0.step().map_err(Outcome::from)
+        self.reduction.step().map_err(Outcome::from)
     }
 
     fn choose_by(&mut self, chooser: Chooser) {
-        self.0.chooser = chooser;
+        self.reduction.chooser = chooser;
     }
 
     fn choices(&self) -> usize {
-        self.0.choices
+        self.reduction.choices
     }
 
     fn contracted(&self) -> Option<Snapshot> {
-        self.0.contracted().map(|trees| Snapshot::Trees(trees.to_vec()))
+        self.reduction.contracted().map(|trees| Snapshot::Trees(trees.to_vec()))
     }
 
     fn state(&self, _: &mut Converter) -> State {
-        let names = std::iter::once("c").chain(self.1.about.contexts.iter().map(String::as_str));
-        State::new(names, self.0.state().to_vec())
+        let names =
+            std::iter::once("c").chain(self.engine.about.contexts.iter().map(String::as_str));
+        State::new(names, self.reduction.state().to_vec())
     }
 }

@@ -1,9 +1,7 @@
 //! What the engines of all rule files have in common.
 
-use super::{
-    About, CalculusEngine, Engine, EngineKind, Explanation, MachineEngine, Outcome, RuleInfo,
-    Snapshot,
-};
+use super::{About, Engine, EngineKind, Explanation, Outcome, RuleInfo, Snapshot};
+use super::{calculus::CalculusEngine, machine::MachineEngine};
 use crate::rules::{Definition, End, FileKind, Rule, Stuck};
 use crate::syntax::{Diagnostic, Language, Result, Tree};
 use std::sync::Arc;

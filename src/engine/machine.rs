@@ -113,7 +113,6 @@ impl Engine for MachineEngine {
 struct Transitions<'a> {
     engine: &'a MachineEngine,
     running: Running<'a>,
-
     /// The last transition of a derived machine, and the components that it started from.
     last: Option<(usize, Vec<Tree>)>,
 }

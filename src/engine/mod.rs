@@ -8,13 +8,11 @@ mod interface;
 mod machine;
 mod typed;
 
-pub use builtin::{Builtin, Method, RHOJ_FAMILY};
-pub use calculus::CalculusEngine;
+pub use builtin::{Builtin, Method};
 pub use catalog::Catalog;
 pub use file::open;
 pub use interface::{
     About, Engine, EngineKind, Evaluation, Explanation, Outcome, RuleInfo, Run, Snapshot, Space,
     State, Stepper, Stepwise, evaluate,
 };
-pub use machine::MachineEngine;
 pub use typed::{Converter, notations as rhoj_notations, shared as rhoj_shared};
