@@ -1,13 +1,12 @@
 //! Two terms in every small context, until one gives them different results.
 
+use super::enumerate::few_literals;
 use super::{Observation, Observer, Programs, Summary, first};
 use crate::engine::{Engine, Outcome, evaluate};
 use crate::syntax::{Form, Frozen, Result, Tree};
 
 /// How many contexts a thread takes at a time.
 const BATCH: u64 = 64;
-/// How many literals contexts take from the terms, beside 0.
-const LITERALS: usize = 3;
 /// A search without a size stays within this many nodes, in case its grammar has few contexts.
 const LARGEST: usize = 24;
 /// What a search without a size may cost, in steps of a built-in engine.
@@ -90,7 +89,9 @@ impl<'a> Search<'a> {
         let [left, right] = terms.each_ref().map(|term| language.import(term).sorts());
         let sorts = language.grammar.sorts();
         let hole = sorts.filter(|sort| left.contains(*sort) && right.contains(*sort)).collect();
-        let literals = literals(&terms);
+        // A term that tests for 100 shows it only when given 100, which no small context can compute.
+        let literals =
+            few_literals(terms.iter().flat_map(Tree::subtrees).filter_map(Tree::as_integer));
         let contexts = Programs::over(language, size.unwrap_or(LARGEST), &literals, Some(hole));
         if size.is_some() {
             contexts.total()?;
@@ -177,19 +178,6 @@ impl<'a> Search<'a> {
         }
         Ok(None)
     }
-}
-
-/// 0 and the first literals of the terms. A term that tests for 100 shows it only when given 100,
-/// which no small context can compute.
-fn literals(terms: &[Tree]) -> Vec<i64> {
-    let mut literals = vec![0];
-    for literal in terms.iter().flat_map(Tree::subtrees).filter_map(Tree::as_integer) {
-        if literals.len() <= LITERALS && !literals.contains(&literal) {
-            literals.push(literal);
-        }
-    }
-    literals.sort_unstable();
-    literals
 }
 
 fn plug(context: &Tree, term: &Frozen) -> Tree {

@@ -12,6 +12,9 @@ use smallvec::SmallVec;
 /// No larger size is counted. Every useful grammar passes 2⁶⁴ programs long before.
 const LARGEST: usize = 64;
 
+/// The most literals that [`few_literals`] gives.
+const LITERALS: usize = 4;
+
 /// What stands for a de Bruijn binder among the namespaces of a [`Place`].
 const INDEX: u8 = u8::MAX;
 
@@ -352,6 +355,18 @@ impl Choice {
     fn count(&self, size: usize) -> u64 {
         size.checked_sub(self.nodes).map_or(0, |rest| self.tails[0][rest])
     }
+}
+
+/// Literals to enumerate over: 0 and the first few others of these, in ascending order.
+pub(super) fn few_literals(candidates: impl Iterator<Item = i64>) -> Vec<i64> {
+    let mut literals = vec![0];
+    for literal in candidates {
+        if literals.len() < LITERALS && !literals.contains(&literal) {
+            literals.push(literal);
+        }
+    }
+    literals.sort_unstable();
+    literals
 }
 
 /// The option whose block of ranks holds `rank`, which becomes the rank within that block.

@@ -1,14 +1,12 @@
 //! From a failing program to a smallest one.
 
-use super::plan::SMALL_BATCH;
+use super::enumerate::few_literals;
 use super::{Check, Counterexample, Programs, Tally, shrink::shrink};
 use crate::syntax::Tree;
 
 /// How many programs, and how many uses of rules, the search for a smaller one may spend.
 const PROGRAMS: u64 = 400_000;
 const WORK: u64 = 8_000_000;
-/// The most literals that it tries.
-const LITERALS: usize = 4;
 
 impl Check<'_> {
     /// Shrinks a failing program, and then looks among all smaller ones, with the literals that it
@@ -28,15 +26,8 @@ impl Check<'_> {
             (pair.language.with_sugar(), program)
         };
         let shrunk = if passed > 0 { program } else { shrink(&language, &program, fails) };
-        let mut literals = vec![0];
-        for literal in
-            shrunk.subtrees().filter_map(Tree::as_integer).chain(pair.mentioned_literals())
-        {
-            literals.extend(
-                (literals.len() < LITERALS && !literals.contains(&literal)).then_some(literal),
-            );
-        }
-        literals.sort_unstable();
+        let written = shrunk.subtrees().filter_map(Tree::as_integer);
+        let literals = few_literals(written.chain(pair.mentioned_literals()));
         let size = language.size(&shrunk);
         // Of two as small, a shrunk program gives way to the first, so that every route finds the same.
         let largest = if passed > 0 { size - 1 } else { size };
@@ -47,16 +38,8 @@ impl Check<'_> {
         let affordable =
             programs.size_within(if pair.claim.is_some() { PROGRAMS / 40 } else { PROGRAMS });
         while found.is_none() && reach < affordable && spent.work < WORK {
-            let (from, to) = (programs.up_to(reach), programs.up_to(reach + 1));
-            found = self.try_all(
-                to - from,
-                SMALL_BATCH,
-                0,
-                |at| programs.get(from + at),
-                spent,
-                &|_| {},
-            );
             reach += 1;
+            found = self.failure_of_size(&programs, reach, spent);
         }
         let program = found.unwrap_or(shrunk);
         let smallest_over = match language.size(&program) - 1 {

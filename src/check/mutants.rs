@@ -40,8 +40,7 @@ impl<'a> Mutation<'a> {
         let file = check.pair.via.map(Translation::definition).or(check.pair.files[1].as_ref());
         let file =
             file.ok_or_else(|| Diagnostic::new("the second side has no rule file to edit"))?;
-        let edits = mutants(file).into_iter().skip(shard.index as usize - 1);
-        Ok(Self { check, edits: edits.step_by(shard.count as usize).collect() })
+        Ok(Self { check, edits: shard.select(mutants(file)).collect() })
     }
 
     /// How many edits it tries.

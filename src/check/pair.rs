@@ -1,6 +1,6 @@
 //! Two engines, and how strongly they can be compared.
 
-use super::Observer;
+use super::{Observer, Programs};
 use crate::engine::{About, Converter, Engine, Snapshot};
 use crate::rules::{Claim, Definition, FileKind, Translation, Unloader};
 use crate::syntax::{Diagnostic, Form, Kind, Language, Pattern, Result, Sort, Tree};
@@ -45,7 +45,7 @@ pub struct Pair<'a> {
     /// Whether the language has no data, so that whole results take its place.
     pub observes_whole: bool,
     /// Whether it has no data, and no way to compare whole results either.
-    pub is_blind: bool,
+    pub(super) is_blind: bool,
     pub(super) files: [Option<Arc<Definition>>; 2],
     pub(super) observers: [Observer<'a>; 2],
     /// The positions of the final state that both sides have.
@@ -203,13 +203,12 @@ impl<'a> Pair<'a> {
     }
 
     /// Fails if the two sides have no program in common.
-    pub fn ensure_programs(&self, count: u64) -> Result<()> {
-        let [left, right] = self.abouts().map(|about| &about.name);
-        if count > 0 {
-            Ok(())
-        } else {
-            Err(Diagnostic::new(format!("{left} and {right} have no program in common")))
+    pub(super) fn ensure_programs(&self) -> Result<()> {
+        if Programs::new(&self.language, 10).up_to(10) > 0 {
+            return Ok(());
         }
+        let [left, right] = self.abouts().map(|about| &about.name);
+        Err(Diagnostic::new(format!("{left} and {right} have no program in common")))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::engine::Evaluation;
 use crate::syntax::{Frozen, Result, Scope, Source, Tree};
 
 /// How many enumerated programs a thread takes at a time, and how many generated ones.
-pub(super) const SMALL_BATCH: u64 = 256;
+const SMALL_BATCH: u64 = 256;
 const GENERATED_BATCH: u64 = 4;
 /// How many programs are generated before they are compared.
 const CHUNK: usize = 128;
@@ -50,7 +50,7 @@ pub struct Check<'a> {
     pub(super) size: usize,
     pub(super) random: u64,
     pub(super) seed: u64,
-    pub(super) shard: Shard,
+    shard: Shard,
 }
 
 impl<'a> Check<'a> {
@@ -64,7 +64,7 @@ impl<'a> Check<'a> {
     ) -> Result<Self> {
         let is_default = size.is_none() && random.is_none() && cases.is_empty();
         if cases.is_empty() || random > Some(0) {
-            pair.ensure_programs(Programs::new(&pair.language, 10).up_to(10))?;
+            pair.ensure_programs()?;
         }
         let programs =
             Programs::new(&pair.language, if is_default { 20 } else { size.unwrap_or(0) });
@@ -145,7 +145,7 @@ impl<'a> Check<'a> {
 
     /// Compares and counts one program. If the sides differ on it, or on an application of it to
     /// at most so many arguments, it gives that.
-    pub(super) fn try_one(
+    fn try_one(
         &self,
         program: &Tree,
         arguments: u8,
@@ -164,8 +164,7 @@ impl<'a> Check<'a> {
         tally: &mut Tally,
         progress: Progress,
     ) -> Option<Counterexample> {
-        let Shard { index, count } = self.shard;
-        self.cases.iter().skip(index as usize - 1).step_by(count as usize).find_map(|case| {
+        self.shard.select(&self.cases).find_map(|case| {
             progress(1);
             let found = match self.try_one(&case.program.thaw(), ARGUMENTS, tally) {
                 Err(program) => self.minimise(program, 0)?,
@@ -208,9 +207,11 @@ impl<'a> Check<'a> {
 
     /// Applies the functions that the smallest programs give.
     pub(super) fn probed_failure(&self) -> Option<Tree> {
+        if self.pair.is_family {
+            return None;
+        }
         let count = self.shard.share(self.programs.up_to(self.size).min(PROBED));
         let program = |own| self.programs.get(self.shard.rank(own));
-        let count = if self.pair.is_family { 0 } else { count };
         self.try_all(
             count,
             GENERATED_BATCH,
@@ -244,21 +245,23 @@ impl<'a> Check<'a> {
                 found = smaller;
                 continue;
             }
-            let (from, to) = (self.programs.up_to(size - 1), self.programs.up_to(size));
-            if to - from > RANKED {
-                self.try_one(&found, 0, tally).err()?;
-                break;
+            if self.programs.up_to(size) - self.programs.up_to(size - 1) <= RANKED {
+                return self.failure_of_size(&self.programs, size, tally);
             }
-            return self.try_all(
-                to - from,
-                SMALL_BATCH,
-                0,
-                |at| self.programs.get(from + at),
-                tally,
-                &|_| {},
-            );
+            self.try_one(&found, 0, tally).err()?;
+            return Some(found);
         }
-        Some(found)
+    }
+
+    /// The first failure among the programs of exactly this size.
+    pub(super) fn failure_of_size(
+        &self,
+        programs: &Programs,
+        size: usize,
+        tally: &mut Tally,
+    ) -> Option<Tree> {
+        let (from, to) = (programs.up_to(size - 1), programs.up_to(size));
+        self.try_all(to - from, SMALL_BATCH, 0, |at| programs.get(from + at), tally, &|_| {})
     }
 
     /// Runs a shard's part of the programs up to a size, on demand or else one by one.
@@ -273,9 +276,8 @@ impl<'a> Check<'a> {
         match sweep {
             Some(sweep) => sweep.run(size, shard, tally, progress),
             None => {
-                let (count, program) = (shard.share(self.programs.up_to(size)), |own| {
-                    self.programs.get(shard.rank(own))
-                });
+                let count = shard.share(self.programs.up_to(size));
+                let program = |own| self.programs.get(shard.rank(own));
                 self.try_all(count, SMALL_BATCH, 0, program, tally, progress)
             }
         }
@@ -327,7 +329,7 @@ impl<'a> Check<'a> {
     }
 
     /// The first failure among some numbered programs.
-    pub(super) fn try_all(
+    fn try_all(
         &self,
         count: u64,
         batch: u64,

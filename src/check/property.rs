@@ -1,12 +1,11 @@
 //! A property in the place of a second engine, and the programs that are made for it.
 
-use super::generate::Editor;
+use super::generate::{Editor, choices_for};
 use super::{Difference, Fired, Halt, Pair, Side, compare::evaluate_counting};
 use crate::engine::{Converter, Evaluation, Outcome, Snapshot, Space};
 use crate::graph::{Bounds, Extent, Graph};
 use crate::rules::{AboutRuns, Claim, Definition, End, FileKind, Node, Runs, Tested, Types};
 use crate::syntax::{Frozen, Legible, Tree};
-use fastrand::Rng;
 use std::cell::RefCell;
 
 /// The attempts of a search, and the new nodes of a graph, for each step that the fuel allows.
@@ -175,9 +174,7 @@ impl Maker<'_> {
     /// The program with this number. It comes from a random derivation. One in four, and all for which
     /// none is found, are then edited, and keep each edit that still meets the premises.
     pub fn program(&self, seed: u64, number: u64) -> Tree {
-        let random = &mut Rng::with_seed(
-            Rng::with_seed(seed).u64(..) ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15),
-        );
+        let random = &mut choices_for(seed, number);
         let language = &self.pair.language;
         let derived = (0..DERIVATIONS)
             .find_map(|_| self.claim.program(random).filter(|it| language.is_closed(it)));

@@ -21,6 +21,11 @@ impl Shard {
         total.saturating_sub(self.index - 1).div_ceil(self.count)
     }
 
+    /// This shard's part of some pieces.
+    pub fn select<T>(self, pieces: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        pieces.into_iter().skip(self.index as usize - 1).step_by(self.count as usize)
+    }
+
     /// The place among all pieces of one of this shard's.
     pub fn rank(self, own: u64) -> u64 {
         own * self.count + (self.index - 1)

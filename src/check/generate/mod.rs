@@ -1,6 +1,6 @@
 //! Larger programs, aimed at the rules of any language.
 //!
-//! Each program is an edit of an earlier one. A run shows what it [`coverage`] counts, and a program
+//! Each program is an edit of an earlier one. A run shows what [`coverage`] counts, and a program
 //! that covers something new is kept as a parent. So programs grow towards every rule, with each part
 //! of its left side non-trivial and after each other rule, though nothing here knows what it does.
 //!
@@ -69,17 +69,15 @@ impl Generator {
                 let first = number * SERIES;
                 self.series(seed, first).take((count - first).min(SERIES) as usize)
             });
-        programs.skip(part.index as usize - 1).step_by(part.count as usize)
+        part.select(programs)
     }
 
     fn series(&self, seed: u64, first: u64) -> impl Iterator<Item = Frozen> {
-        let (mut corpus, seed) = (Corpus::default(), Rng::with_seed(seed).u64(..));
+        let mut corpus = Corpus::default();
         (first..).step_by(ROUND as usize).flat_map(move |start| {
-            let random =
-                |number: u64| Rng::with_seed(seed ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
             let numbers = (start..start + ROUND).into_par_iter();
             let round: Vec<_> =
-                numbers.map(|number| self.child(&corpus, &mut random(number))).collect();
+                numbers.map(|number| self.child(&corpus, &mut choices_for(seed, number))).collect();
             round.iter().for_each(|(program, coverage)| corpus.add(program, coverage));
             round.into_iter().map(|(program, _)| program)
         })
@@ -105,6 +103,11 @@ impl Generator {
             best.unwrap_or_else(|| (self.editor.smallest(), Coverage::default()));
         (Frozen::new(&program), coverage)
     }
+}
+
+/// The random choices of the program with this number, which no other program draws from.
+pub(super) fn choices_for(seed: u64, number: u64) -> Rng {
+    Rng::with_seed(Rng::with_seed(seed).u64(..) ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
 impl Corpus {
