@@ -80,10 +80,7 @@ impl Pair<'_> {
         if let Some(steppers) = (self.comparison == Comparison::LockStep).then(steppers).flatten() {
             return self.lock_step(steppers.into(), fired);
         }
-        let ends = self.to_the_end(program, fired)?;
-        if !self.end_alike(&ends, self.comparison) {
-            return Err(Halt::at_the_end(ends.map(Side::Ends)));
-        }
+        let ends = self.judge(self.to_the_end(program, fired)?)?;
         self.try_stronger(program, &ends);
         Ok(ends)
     }
@@ -96,7 +93,7 @@ impl Pair<'_> {
         }
     }
 
-    pub fn unfired(&self) -> Fired {
+    pub(super) fn unfired(&self) -> Fired {
         let [left, right] = self.abouts().map(|about| about.rules.len());
         [left, self.claim.map_or(right, |claim| claim.definition().inferences().count())]
             .map(|count| vec![0; count])
@@ -122,6 +119,21 @@ impl Pair<'_> {
         })
     }
 
+    /// Passes two ends on, unless they differ at the demanded level.
+    pub(super) fn judge(&self, ends: [Evaluation; 2]) -> Result<[Evaluation; 2], Halt> {
+        if self.end_alike(&ends, self.comparison) {
+            Ok(ends)
+        } else {
+            Err(Halt::at_the_end(ends.map(Side::Ends)))
+        }
+    }
+
+    /// The program that the second side runs, or how that side ends if there is none.
+    pub(super) fn translated(&self, program: &Tree) -> Result<Tree, Evaluation> {
+        let Some(via) = self.via else { return Ok(program.clone()) };
+        via.apply(program).map_err(|end| Evaluation { outcome: end.into(), steps: 0 })
+    }
+
     fn to_the_end(&self, program: &Tree, fired: &mut Fired) -> Result<[Evaluation; 2], Halt> {
         let mut run = |side: usize, program: &Tree| {
             Halt::unless_needed(evaluate_counting(
@@ -132,10 +144,9 @@ impl Pair<'_> {
             ))
         };
         let left = run(0, program)?;
-        let translated = match self.via.map(|via| via.apply(program)) {
-            Some(Err(end)) => return Ok([left, Evaluation { outcome: end.into(), steps: 0 }]),
-            Some(Ok(translated)) => translated,
-            None => program.clone(),
+        let translated = match self.translated(program) {
+            Ok(translated) => translated,
+            Err(end) => return Ok([left, end]),
         };
         let mut ends = [left, run(1, &translated)?];
         let Some(slow) = Evaluation::one_sided(&ends) else { return Ok(ends) };

@@ -277,7 +277,8 @@ fn primitives(engine: &dyn Engine) -> Vec<(Form, u64)> {
     };
     let lefts =
         engine.definition().into_iter().flat_map(|file| &file.rules).map(|rule| &rule.left[0]);
-    // In a language with another form of call, such as `t(t, …)`, a rule has the function first.
+    // A language without `t t` has no call to probe with. With another form of call, such as
+    // `t(t, …)`, a rule has the function first.
     let is_operator = |name: &Tree| {
         let form = value(name).map(|value| value.form());
         let form = form.filter(|form| ![Form::INTEGER, Form::NAME].contains(form));

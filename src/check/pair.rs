@@ -68,11 +68,12 @@ impl<'a> Pair<'a> {
             let mut names = contractions[own].iter().flatten().peekable();
             names.peek().is_some() && names.all(|name| contractions[other].contains(&Some(*name)))
         };
-        let strongest = match via {
-            _ if has_choices => Comparison::Observations,
-            Some(_) => Comparison::Observations,
-            None if has_twins([0, 1]) && has_twins([1, 0]) => Comparison::LockStep,
-            None => Comparison::Results,
+        let strongest = if has_choices || via.is_some() {
+            Comparison::Observations
+        } else if has_twins([0, 1]) && has_twins([1, 0]) {
+            Comparison::LockStep
+        } else {
+            Comparison::Results
         };
         let files = engines.map(|engine| engine.rule_file());
         let mut observers =

@@ -1,9 +1,10 @@
 //! A property in the place of a second engine, and the programs that are made for it.
 
 use super::generate::{Editor, choices_for};
+use super::results::explore_counting;
 use super::{Difference, Fired, Halt, Pair, Side, compare::evaluate_counting};
 use crate::engine::{Converter, Evaluation, Outcome, Snapshot, Space};
-use crate::graph::{Bounds, Extent, Graph};
+use crate::graph::Extent;
 use crate::rules::{AboutRuns, Claim, Definition, End, FileKind, Node, Runs, Tested, Types};
 use crate::syntax::{Frozen, Legible, Tree};
 use std::cell::RefCell;
@@ -89,14 +90,8 @@ impl Runs for Runner<'_> {
         let mut program = inputs[0].clone();
         Legible::default().apply(&mut [&mut program], &self.file.notations);
         let (ends, is_whole) = if about == AboutRuns::Reaches || space.about().is_nondeterministic {
-            let bounds = Bounds {
-                states: self.fuel,
-                depth: None,
-                work: Some(self.fuel.saturating_mul(EFFORT)),
-            };
-            let graph = Graph::explore(space, &program, bounds, &|_| true)
+            let graph = explore_counting(space, &program, self.fuel, EFFORT, fired)
                 .map_err(|end| ended(end.outcome))?;
-            graph.edges.iter().for_each(|edge| fired[edge.rule as usize] += 1);
             if about == AboutRuns::Reaches {
                 return Ok((
                     graph.states.iter().filter_map(|node| self.parts(node)).collect(),

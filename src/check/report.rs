@@ -19,7 +19,7 @@ pub struct Tally {
     pub limit: u64,
     /// For each side, the programs among those out of fuel that the other side finished.
     pub one_sided: [OneSided; 2],
-    /// The first program that reached such a limit, and the limit.
+    /// The first program that reached a limit other than fuel, and that limit.
     pub first_limit: Option<(String, Diagnostic)>,
     /// The files with an `# expect:` line that finished on neither side.
     pub untested: Vec<String>,

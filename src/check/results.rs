@@ -1,7 +1,7 @@
 //! Comparing the sets of results of engines that have choices.
 
-use super::{Fired, Halt, Pair, Side};
-use crate::engine::{Evaluation, Outcome};
+use super::{Fired, Halt, Pair, Side, compare::evaluate_counting};
+use crate::engine::{Evaluation, Outcome, Space};
 use crate::graph::{Bounds, Extent, Graph};
 use crate::syntax::Tree;
 
@@ -25,11 +25,9 @@ impl Pair<'_> {
         fired: &mut Fired,
     ) -> Result<[Evaluation; 2], Halt> {
         let unfinished = Evaluation { outcome: Outcome::Fuel, steps: self.fuel };
-        let translated = match self.via.map_or(Ok(program.clone()), |via| via.apply(program)) {
+        let translated = match self.translated(program) {
             Ok(translated) => translated,
-            Err(end) => {
-                return self.judge([unfinished, Evaluation { outcome: end.into(), steps: 0 }]);
-            }
+            Err(end) => return self.judge([unfinished, end]),
         };
         let programs = [program, &translated];
         let left = self.ends(0, program, self.fuel, &mut fired[0]);
@@ -83,38 +81,37 @@ impl Pair<'_> {
         Ok(twins.unwrap_or_else(|| sides.each_ref().map(first)))
     }
 
-    fn judge(&self, ends: [Evaluation; 2]) -> Result<[Evaluation; 2], Halt> {
-        if self.end_alike(&ends, self.comparison) {
-            Ok(ends)
-        } else {
-            Err(Halt::at_the_end(ends.map(Side::Ends)))
-        }
-    }
-
     /// A limit or a mistake in the file is the only end, if a run meets one.
     fn ends(&self, side: usize, program: &Tree, fuel: u64, fired: &mut [u64]) -> Ends {
         let engine = self.engines[side];
         let Some(space) = engine.space().filter(|_| engine.about().is_nondeterministic) else {
-            let end = super::compare::evaluate_counting(engine, program, fuel, fired);
+            let end = evaluate_counting(engine, program, fuel, fired);
             let is_whole = !matches!(end.outcome, Outcome::Fuel);
             return Ends { all: Vec::from_iter(is_whole.then_some(end)), is_whole };
         };
-        match Graph::explore(
-            space,
-            program,
-            Bounds { states: fuel, depth: None, work: Some(fuel.saturating_mul(NODES)) },
-            &|_| true,
-        ) {
-            Ok(graph) => {
-                graph.edges.iter().for_each(|edge| fired[edge.rule as usize] += 1);
-                Ends {
-                    all: graph.evaluations(space).collect(),
-                    is_whole: graph.extent == Extent::Whole,
-                }
-            }
+        match explore_counting(space, program, fuel, NODES, fired) {
+            Ok(graph) => Ends {
+                all: graph.evaluations(space).collect(),
+                is_whole: graph.extent == Extent::Whole,
+            },
             Err(end) => Ends { all: vec![end], is_whole: false },
         }
     }
+}
+
+/// The graph of a program, within `fuel` states and so many new `nodes` for each. `fired` counts the
+/// rules of its edges.
+pub(super) fn explore_counting(
+    space: &dyn Space,
+    program: &Tree,
+    fuel: u64,
+    nodes: u64,
+    fired: &mut [u64],
+) -> Result<Graph, Evaluation> {
+    let bounds = Bounds { states: fuel, depth: None, work: Some(fuel.saturating_mul(nodes)) };
+    let graph = Graph::explore(space, program, bounds, &|_| true)?;
+    graph.edges.iter().for_each(|edge| fired[edge.rule as usize] += 1);
+    Ok(graph)
 }
 
 /// `own` at its side, and `other` at the other one.
