@@ -6,6 +6,7 @@
 
 pub mod coq;
 mod functions;
+mod goal;
 mod joint;
 mod measure;
 mod progress;
@@ -13,6 +14,7 @@ mod reading;
 mod simulation;
 mod split;
 mod symbolic;
+mod transitions;
 
 pub use joint::Joint;
 pub use simulation::{Move, Simulation};

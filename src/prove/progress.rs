@@ -3,9 +3,9 @@
 //! By unique decomposition, such a closure looks like one of three things from any focus: the focus is
 //! a value, or a redex, or has a frame whose hole holds no value.
 
+use super::goal::Goal;
 use super::reading::Reading;
 use super::simulation::Prover;
-use super::symbolic::Goal;
 use super::{Met, Move, Obligation};
 use crate::rules::Rule;
 use crate::syntax::{Pattern, Place};

@@ -4,10 +4,11 @@
 //! [`Measure`], or the calculus takes it there by equations and at most one rule. Decomposition is
 //! unique, and the machine can move whenever the calculus can. So both take the same rules.
 
-use super::functions::Transition;
+use super::goal::Goal;
 use super::measure::Measure;
 use super::reading::Reading;
-use super::symbolic::{Answer, Goal, Symbolic, all_same};
+use super::symbolic::{Answer, Symbolic, all_same};
+use super::transitions::Transition;
 use super::{Joint, Met, Obligation};
 use crate::rules::{Condition, Definition, Relation, Rule, Stage, derive};
 use crate::syntax::{Bindings, Pattern};

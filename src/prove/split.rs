@@ -4,8 +4,9 @@
 //! Where the first takes a transition, the second takes a few to the linked configuration, or to
 //! where that leads in fewer. And the second cannot go far unless the first can move.
 
-use super::functions::Transition;
-use super::symbolic::{Answer, Goal, Symbolic, all_same};
+use super::goal::Goal;
+use super::symbolic::{Answer, Symbolic, all_same};
+use super::transitions::Transition;
 use super::{Joint, Met, Obligation};
 use crate::rules::{Condition, Relation, Rule};
 use crate::syntax::{Bindings, Pattern};
