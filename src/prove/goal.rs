@@ -1,6 +1,6 @@
 //! Showing that some rule applies in every case, by splitting unknowns by the grammar.
 
-use super::symbolic::{Answer, Symbolic, are_same};
+use super::symbolic::{Answer, Symbolic, are_same, is_fresh};
 use crate::rules::{Condition, Function, Relation, Rule};
 use crate::syntax::{Bindings, Form, Kind, Origin, Pattern, Variable};
 use std::collections::VecDeque;
@@ -94,8 +94,7 @@ impl Symbolic<'_> {
         let is_excused = hole.zip(values).map(|((_, hole), values)| self.has_sort(hole, &values));
         let answers = rules.iter().map(|rule| {
             // A fresh name can always be had.
-            let made =
-                rule.conditions.iter().filter(|condition| condition.relation == Relation::Fresh);
+            let made = rule.conditions.iter().filter(|condition| is_fresh(condition));
             let made =
                 made.filter_map(|condition| self.types.fresh(condition.left.sort()?).as_variable());
             let facts: Vec<Condition> =

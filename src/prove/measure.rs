@@ -6,7 +6,7 @@
 use super::reading::Reading;
 use super::symbolic::Symbolic;
 use super::{Met, Move, Obligation};
-use crate::rules::{Definition, Frame, Types};
+use crate::rules::{Frame, Rule};
 use crate::syntax::{Form, Pattern, Sort};
 
 /// The weights of a node, and of a frame or a part that waits in one.
@@ -38,9 +38,8 @@ pub struct Shape {
 }
 
 /// One shape for all the frames that differ only in the sorts of their parts.
-pub fn shapes(calculus: &Definition, types: &Types) -> Vec<Shape> {
-    let is_value =
-        |part: &Pattern| calculus.values.is_some_and(|values| types.fits_sort(part, values));
+pub fn shapes(symbolic: &Symbolic) -> Vec<Shape> {
+    let (calculus, types) = (&symbolic.joint.first, &symbolic.types);
     let key = |frame: &Frame| (frame.layer, frame.closure.form(), frame.hole);
     let mut shapes: Vec<Shape> = Vec::new();
     for frame in &calculus.frames {
@@ -60,8 +59,9 @@ pub fn shapes(calculus: &Definition, types: &Types) -> Vec<Shape> {
             };
             general.closure = general.closure.with_child(at, any.clone());
             let mut alike = calculus.frames.iter().filter(|other| key(other) == key(frame));
-            waiting
-                .extend(alike.any(|other| !is_value(&other.closure.children()[at])).then_some(any));
+            waiting.extend(
+                alike.any(|other| !symbolic.is_value(&other.closure.children()[at])).then_some(any),
+            );
         }
         if frame.shape.children().get(1) == Some(&frame.closure) {
             general.shape = frame.shape.with_child(1, general.closure.clone());
@@ -129,20 +129,19 @@ fn parts(shape: &Pattern, term: &Pattern) -> Option<crate::syntax::Bindings> {
 
 impl Measure {
     pub(super) fn new(symbolic: &Symbolic, readings: &[Reading], moves: &[Move]) -> Met<Self> {
-        let (calculus, types) = (&symbolic.joint.first, &symbolic.types);
+        let calculus = &symbolic.joint.first;
         let silent = moves.iter().filter(|one| one.steps.is_empty());
         let silent: Vec<_> = silent
             .filter_map(|one| Some((one.from?, one.transition.to?, &one.transition.written)))
             .collect();
-        let is_value = |focus| calculus.values.is_some_and(|values| types.fits_sort(focus, values));
         let is_sized: Vec<bool> = (readings.iter().enumerate())
             .map(|(kind, reading)| {
-                !is_value(&reading.closure[0])
+                !symbolic.is_value(&reading.closure[0])
                     && moves.iter().any(|one| one.from == Some(kind) && one.steps.is_empty())
             })
             .collect();
-        let shapes = shapes(calculus, types);
-        let endless = |rule: &crate::rules::Rule| {
+        let shapes = shapes(symbolic);
+        let endless = |rule: &Rule| {
             Obligation::of(rule, format!("{} contracts nothing, and may go on for ever", rule.name))
         };
         let mut drops = Vec::new();

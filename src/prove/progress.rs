@@ -89,8 +89,7 @@ impl Prover<'_> {
         if meet(goal.clone(), &calculus.place).is_ok() {
             return Ok(());
         }
-        let empty: Vec<Pattern> =
-            calculus.layers.iter().map(|layer| calculus.initial(*layer)).collect();
+        let empty = symbolic.empty_contexts();
         meet(goal.clone().matching(&empty, &closure[1..]), &calculus.place)?;
         self.frames.iter().try_for_each(|frame| {
             let goal = goal.clone().matching(&frame.right, closure);

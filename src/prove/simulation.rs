@@ -7,10 +7,10 @@
 use super::goal::Goal;
 use super::measure::Measure;
 use super::reading::Reading;
-use super::symbolic::{Answer, Symbolic, all_same};
+use super::symbolic::{Answer, Symbolic, all_same, fresh_names};
 use super::transitions::Transition;
 use super::{Joint, Met, Obligation};
-use crate::rules::{Condition, Definition, Relation, Rule, Stage, derive};
+use crate::rules::{Condition, Definition, Rule, Stage, derive};
 use crate::syntax::{Bindings, Pattern};
 
 /// How many decompositions are tried for one transition.
@@ -109,18 +109,7 @@ impl<'a> Prover<'a> {
         let rules =
             clauses.iter().filter(|clause| !clause.is_equation).map(|clause| clause.rule.clone());
         symbolic.has_no_choice(&rules.collect::<Vec<_>>())?;
-        let frames = calculus.frames.iter().zip(calculus.closures.iter().cycle()).map(
-            |(frame, closures)| {
-                let (hole, [inner, outer]) =
-                    (symbolic.types.fresh(*closures), calculus.around(frame));
-                let (left, right) = (
-                    [vec![frame.fill(hole.clone())], outer].concat(),
-                    [vec![hole], inner].concat(),
-                );
-                symbolic.apart(&Rule::new("", left, right, &frame.place))
-            },
-        );
-        let frames = frames.collect();
+        let frames = symbolic.entries().map(|(_, entry)| symbolic.apart(&entry)).collect();
         symbolic.readings()?;
         symbolic.functions_agree()?;
         Ok(Self { transitions: symbolic.transitions(&joint.second)?, symbolic, clauses, frames })
@@ -166,7 +155,7 @@ impl<'a> Prover<'a> {
                 &ours.conditions,
                 &mut Bindings::new(),
             ) == Answer::Yes
-            && fresh_names(&ours.conditions) == fresh_names(&written.conditions);
+            && fresh_names(&ours) == fresh_names(written);
         let from = Pattern::substitute_all(&ours.right, bindings);
         let to = transition.to.map(|to| readings[to].of(&written.right));
         let steps = to
@@ -188,22 +177,14 @@ impl<'a> Prover<'a> {
         let after = match transition.to {
             Some(to) => readings[to].of(&written.right),
             None => {
-                let empty = calculus.layers.iter().map(|layer| calculus.initial(*layer));
-                written
-                    .right
-                    .iter()
-                    .cloned()
-                    .chain(empty)
-                    .chain(before[1 + calculus.layers.len()..].to_vec())
-                    .collect()
+                let state = before[1 + calculus.layers.len()..].to_vec();
+                [written.right.clone(), symbolic.empty_contexts(), state].concat()
             }
         };
-        let is_result = transition.to.is_some()
-            || calculus.values.is_some_and(|values| symbolic.types.fits_sort(&after[0], values));
+        let is_result = transition.to.is_some() || symbolic.is_value(&after[0]);
         let path = self.path(before.clone(), &after, &written.conditions, true).filter(|steps| {
-            let made =
-                steps.iter().map(|(clause, _)| fresh_names(&self.clauses[*clause].rule.conditions));
-            is_result && made.sum::<usize>() == fresh_names(&written.conditions)
+            let made = steps.iter().map(|(clause, _)| fresh_names(&self.clauses[*clause].rule));
+            is_result && made.sum::<usize>() == fresh_names(written)
         });
         let Some(steps) = path else {
             let mut unmet = Obligation::of(
@@ -306,8 +287,4 @@ impl<'a> Prover<'a> {
         }
         None
     }
-}
-
-fn fresh_names(conditions: &[Condition]) -> usize {
-    conditions.iter().filter(|condition| condition.relation == Relation::Fresh).count()
 }

@@ -5,10 +5,10 @@
 //! where that leads in fewer. And the second cannot go far unless the first can move.
 
 use super::goal::Goal;
-use super::symbolic::{Answer, Symbolic, all_same};
+use super::symbolic::{Answer, Symbolic, all_same, is_fresh};
 use super::transitions::Transition;
 use super::{Joint, Met, Obligation};
-use crate::rules::{Condition, Relation, Rule};
+use crate::rules::Rule;
 use crate::syntax::{Bindings, Pattern};
 
 /// The most transitions that stand for one.
@@ -179,8 +179,4 @@ impl Splitter<'_> {
             }
         })
     }
-}
-
-fn is_fresh(condition: &Condition) -> bool {
-    condition.relation == Relation::Fresh
 }

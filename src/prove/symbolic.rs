@@ -1,7 +1,7 @@
 //! Rules on terms with unknowns. Where those decide a question, the answer names one to split.
 
 use super::Joint;
-use crate::rules::{Condition, Definition, Relation, Rule, Types};
+use crate::rules::{Condition, Definition, Frame, Relation, Rule, Types};
 use crate::syntax::{Bindings, Form, Kind, Origin, Pattern, Variable};
 
 /// Whether something holds of every instance of some terms.
@@ -43,6 +43,15 @@ pub fn all_same(left: &[Pattern], right: &[Pattern]) -> bool {
     left.len() == right.len() && left.iter().zip(right).all(|(left, right)| are_same(left, right))
 }
 
+pub fn is_fresh(condition: &Condition) -> bool {
+    condition.relation == Relation::Fresh
+}
+
+/// How many names and locations a rule makes.
+pub fn fresh_names(rule: &Rule) -> usize {
+    rule.conditions.iter().filter(|condition| is_fresh(condition)).count()
+}
+
 pub struct Symbolic<'a> {
     pub joint: &'a Joint,
     pub types: Types<'a>,
@@ -51,6 +60,28 @@ pub struct Symbolic<'a> {
 impl<'a> Symbolic<'a> {
     pub fn new(joint: &'a Joint) -> Self {
         Self { joint, types: Types::new(&joint.first.grammar) }
+    }
+
+    /// Whether every instance of a term is a value of the calculus.
+    pub fn is_value(&self, term: &Pattern) -> bool {
+        self.joint.first.values.is_some_and(|values| self.types.fits_sort(term, values))
+    }
+
+    /// The empty context of each layer of the calculus.
+    pub fn empty_contexts(&self) -> Vec<Pattern> {
+        let calculus = &self.joint.first;
+        calculus.layers.iter().map(|layer| calculus.initial(*layer)).collect()
+    }
+
+    /// For each frame of the calculus, the rule from a focus in its contexts to the hole of that frame.
+    pub fn entries(&self) -> impl Iterator<Item = (&Frame, Rule)> {
+        let calculus = &self.joint.first;
+        calculus.frames.iter().filter_map(|frame| {
+            let (hole, [inner, outer]) =
+                (self.types.fresh(calculus.closures?), calculus.around(frame));
+            let outside = [vec![frame.fill(hole.clone())], outer].concat();
+            Some((frame, Rule::new("", outside, [vec![hole], inner].concat(), &frame.place)))
+        })
     }
 
     /// Whether a call can lack a value.
@@ -223,7 +254,7 @@ impl<'a> Symbolic<'a> {
         facts: &[Condition],
         bindings: &mut Bindings,
     ) -> Answer {
-        let mut fresh = facts.iter().filter(|fact| fact.relation == Relation::Fresh);
+        let mut fresh = facts.iter().filter(|fact| is_fresh(fact));
         let mut answer = self.match_all(&rule.left, state, bindings);
         for condition in &rule.conditions {
             if answer != Answer::Yes {

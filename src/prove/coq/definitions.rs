@@ -226,7 +226,7 @@ impl Writer<'_> {
             )
         };
         let empty: Vec<String> =
-            calculus.layers.iter().map(|layer| self.term(&calculus.initial(*layer))).collect();
+            self.symbolic.empty_contexts().iter().map(|context| self.term(context)).collect();
         let (at, values) = (
             bare("At focus", &registers),
             calculus.values.map_or("", |values| self.names.sort(values)),

@@ -4,6 +4,7 @@ use super::terms::{Clause, applied, distinct};
 use super::{Side, Writer, names};
 use crate::prove::Move;
 use crate::prove::measure::{FRAME, NODE};
+use crate::prove::symbolic::fresh_names;
 use crate::rules::Function;
 use crate::syntax::{Kind, Pattern, Sort};
 
@@ -249,13 +250,8 @@ impl Writer<'_> {
     fn decomposition(&self) -> String {
         let calculus = &self.proof.joint.first;
         let mut text = "(** The innermost frame of the contexts, moved around the focus. *)\nInductive out : position -> position -> Prop :=\n".to_owned();
-        for ((number, frame), closures) in
-            (1..).zip(&calculus.frames).zip(calculus.closures.iter().cycle())
-        {
-            let (hole, [inner, outer]) =
-                (self.symbolic.types.fresh(*closures), calculus.around(frame));
-            let sides =
-                [[vec![hole.clone()], inner].concat(), [vec![frame.fill(hole)], outer].concat()];
+        for (number, (frame, entry)) in (1..).zip(self.symbolic.entries()) {
+            let sides = [entry.right, entry.left];
             let names = calculus.readable(sides.iter().flatten());
             let [inside, outside] = sides.map(|side| Pattern::substitute_all(&side, &names));
             let parts: Vec<_> = distinct([&frame.closure.substitute(&names)]);
@@ -412,12 +408,7 @@ impl Writer<'_> {
         let mut count = 0;
         for (clause, _) in &one.steps {
             made.push(count);
-            count += self.proof.clauses[*clause]
-                .rule
-                .conditions
-                .iter()
-                .filter(|one| one.relation == crate::rules::Relation::Fresh)
-                .count();
+            count += fresh_names(&self.proof.clauses[*clause].rule);
         }
         for ((clause, at), made) in one.steps.iter().zip(made).rev() {
             let at = self.state("At", &Pattern::substitute_all(at, &names), made);

@@ -9,9 +9,9 @@ mod lemmas;
 mod names;
 mod terms;
 
-use super::symbolic::Symbolic;
+use super::symbolic::{Symbolic, fresh_names};
 use super::{Proof, Simulation, measure};
-use crate::rules::{Function, Relation};
+use crate::rules::Function;
 use crate::syntax::{Diagnostic, Place, Result};
 use names::Names;
 
@@ -30,9 +30,8 @@ pub fn certificate(proof: &Proof) -> Result<String> {
         ));
     }
     let symbolic = Symbolic::new(&proof.joint);
-    let shapes = measure::shapes(&proof.joint.first, &symbolic.types);
-    let conditions = proof.clauses.iter().flat_map(|clause| &clause.written.conditions);
-    let has_counter = conditions.into_iter().any(|condition| condition.relation == Relation::Fresh);
+    let shapes = measure::shapes(&symbolic);
+    let has_counter = proof.clauses.iter().any(|clause| fresh_names(&clause.written) > 0);
     let writer = Writer { proof, names: Names::new(proof, &shapes), symbolic, shapes, has_counter };
     let (calculus, machine) =
         (names::comment(&proof.joint.first.name), names::comment(&proof.joint.second.name));
