@@ -4,7 +4,7 @@ use super::terms::{Clause, applied, distinct};
 use super::{Side, Writer, names, uncertified};
 use crate::prove::symbolic::Answer;
 use crate::rules::{Condition, Function, Relation, Rule};
-use crate::syntax::{Bindings, Form, Kind, Pattern, Result, Sort};
+use crate::syntax::{Bindings, Form, Kind, Name, Pattern, Result, Sort, Variable};
 
 impl Writer<'_> {
     pub fn definitions(&self) -> Result<String> {
@@ -75,14 +75,8 @@ impl Writer<'_> {
             let name = self.names.sort(sort);
             let lines = (1..).zip(&productions).map(|(number, production)| {
                 let production = self.symbolic.types.instance(production);
-                let production = production
-                    .substitute(&self.proof.joint.first.readable([&production].into_iter()));
-                let variables = distinct([&production]);
-                let clause = Clause {
-                    premises: self.guards(&variables),
-                    variables: variables.into_iter().map(names::variable).collect(),
-                    made: 0,
-                };
+                let production = production.substitute(&self.names_in(&production));
+                let clause = self.sorted_clause(std::slice::from_ref(&production));
                 clause.line(
                     &format!("{name}_{number}_"),
                     &format!("{name} {}", self.term(&production)),
@@ -164,16 +158,6 @@ impl Writer<'_> {
         })
     }
 
-    /// A variable for each context and piece of state.
-    pub fn registers(&self) -> Vec<Pattern> {
-        let calculus = &self.proof.joint.first;
-        calculus.registers().map(|sort| calculus.grammar.variable(sort)).collect()
-    }
-
-    pub fn plugger(&self, layer: Sort) -> String {
-        format!("plug_{}", self.names.sort(layer).trim_start_matches("is_"))
-    }
-
     fn plugged(&self, contexts: &[Pattern], inner: String) -> String {
         let layers = self.proof.joint.first.layers.iter().zip(contexts);
         layers.fold(inner, |inner, (layer, context)| {
@@ -190,11 +174,8 @@ impl Writer<'_> {
                 self.plugger(*layer)
             );
             for shape in self.shapes.iter().filter(|shape| shape.layer == *layer) {
-                let hole = Pattern::Variable(crate::syntax::Variable {
-                    name: crate::syntax::Name::new("⊙"),
-                    sort: *layer,
-                });
-                let names = calculus.readable([&shape.pattern].into_iter());
+                let hole = Pattern::Variable(Variable { name: Name::new("⊙"), sort: *layer });
+                let names = self.names_in(&shape.pattern);
                 let filled = self
                     .term(&shape.frame.fill(hole.clone()).substitute(&names))
                     .replace(&self.term(&hole), "hole");
@@ -216,15 +197,7 @@ impl Writer<'_> {
                 .collect();
             names + if self.has_counter { " (next : Z)" } else { "" }
         };
-        let bare = |head: &str, all: &[Pattern]| {
-            applied(
-                head,
-                distinct(all)
-                    .into_iter()
-                    .map(names::variable)
-                    .chain(self.has_counter.then(|| "next".to_owned())),
-            )
-        };
+        let bare = |head: &str, all: &[Pattern]| applied(head, self.arguments(all));
         let empty: Vec<String> =
             self.symbolic.empty_contexts().iter().map(|context| self.term(context)).collect();
         let (at, values) = (
@@ -265,11 +238,6 @@ impl Writer<'_> {
         rules.clone().enumerate().map(rank).collect()
     }
 
-    pub fn with_counter(&self, mut clause: Clause) -> Clause {
-        clause.variables.extend(self.has_counter.then(|| "next".to_owned()));
-        clause
-    }
-
     fn label(&self, clauses: impl Iterator<Item = usize>) -> String {
         let mut rules =
             clauses.map(|at| &self.proof.clauses[at]).filter(|clause| !clause.is_equation);
@@ -287,8 +255,7 @@ impl Writer<'_> {
         for (at, rank) in
             self.ranks(clauses.iter().map(|clause| (None, &clause.rule))).into_iter().enumerate()
         {
-            let names = self.legible(&clauses[at].written);
-            let rule = clauses[at].written.map(|part| part.substitute(&names));
+            let rule = self.legible(&clauses[at].written);
             let clause = self.with_counter(self.clause(&rule, Side::Calculus)?);
             let calculus = &self.proof.joint.first;
             if calculus.values.is_some_and(|values| {
@@ -331,11 +298,9 @@ impl Writer<'_> {
             .into_iter()
             .enumerate()
         {
-            let (one, names) = (&moves[at], self.legible(&moves[at].transition.written));
-            let (rule, from) = (
-                one.transition.written.map(|part| part.substitute(&names)),
-                one.from.unwrap_or_default(),
-            );
+            let one = &moves[at];
+            let (rule, from) =
+                (self.legible(&one.transition.written), one.from.unwrap_or_default());
             let clause = self.with_counter(self.clause(&rule, Side::Machine)?);
             let right = match one.transition.to {
                 Some(to) => self.state(&self.names.configurations[to], &rule.right, clause.made),
@@ -368,7 +333,7 @@ impl Writer<'_> {
         for call in rules.chain(cases).flat_map(Rule::patterns).flat_map(Pattern::subpatterns) {
             let Pattern::Call(Form::SUBSTITUTION, sort, _) = call else { continue };
             let call = call.substitute(&self.symbolic.types.apart([call]));
-            let call = call.substitute(&self.proof.joint.first.readable([&call].into_iter()));
+            let call = call.substitute(&self.names_in(&call));
             let variables = distinct([&call]);
             let premises: String =
                 self.guards(&variables).iter().map(|guard| format!("{guard} -> ")).collect();
@@ -405,7 +370,7 @@ impl Writer<'_> {
         Ok(format!(
             "(** * The theorem *)\n\n\
              Definition is_program := {}.\n\
-Definition calculus_start {} := plug {}.\n\
+             Definition calculus_start {} := plug {}.\n\
              Definition machine_start {} := {}.\n\n\
              Definition correspond (w : whole) (m : configuration) :=\n  \
              (* The same rules lead to the same value. *)\n  \

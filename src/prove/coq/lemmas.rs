@@ -2,9 +2,9 @@
 
 use super::terms::{Clause, applied, distinct};
 use super::{Side, Writer, names};
-use crate::prove::Move;
 use crate::prove::measure::{FRAME, NODE};
 use crate::prove::symbolic::fresh_names;
+use crate::prove::{Joint, Move};
 use crate::rules::Function;
 use crate::syntax::{Kind, Pattern, Sort};
 
@@ -280,7 +280,7 @@ impl Writer<'_> {
                 self.work(*layer)
             );
             for shape in self.shapes.iter().filter(|shape| shape.layer == *layer) {
-                let names = calculus.readable([&shape.pattern].into_iter());
+                let names = self.names_in(&shape.pattern);
                 let waiting = shape.waiting.iter().map(|part| {
                     format!(" + {FRAME} + {NODE} * size {}", self.term(&part.substitute(&names)))
                 });
@@ -294,10 +294,6 @@ impl Writer<'_> {
             text += "  | _ => 0\n  end.\n\n";
         }
         let registers = self.registers();
-        let bare = distinct(&registers)
-            .into_iter()
-            .map(names::variable)
-            .chain(self.has_counter.then(|| "next".to_owned()));
         let works: Vec<String> = calculus.layers.iter().map(|layer| self.work(*layer)).collect();
         let types = &self.symbolic.types;
         let pop = calculus.layers.iter().rev().fold("fail".to_owned(), |later, layer| {
@@ -323,7 +319,7 @@ impl Writer<'_> {
              Ltac arithmetic := cbn [depth size {}]; lia.\n\
              (** Splits the contexts, from the innermost layer on, until [finish] applies. *)\n\
              Ltac by_layers finish := {pop}.\n\n{}",
-            applied("At _", bare),
+            applied("At _", self.arguments(&registers)),
             self.works(&registers),
             works.join(" "),
             include_str!("unique.v"),
@@ -339,15 +335,9 @@ impl Writer<'_> {
             let names = proof.joint.first.readable(reading.components.iter());
             let [components, closure] = [&reading.components, &reading.closure]
                 .map(|all| Pattern::substitute_all(all, &names));
-            let (variables, head) = (distinct(&components), self.state(kind, &components, 0));
-            let clause = Clause {
-                premises: self.guards(&variables),
-                variables: variables.into_iter().map(names::variable).collect(),
-                made: 0,
-            };
-            formed += &self
-                .with_counter(clause)
-                .line(&format!("formed_{kind}"), &format!("formed {head}"));
+            let head = self.state(kind, &components, 0);
+            let clause = self.with_counter(self.sorted_clause(&components));
+            formed += &clause.line(&format!("formed_{kind}"), &format!("formed {head}"));
             read += &format!("  | {head} => plug {}\n", self.state("At", &closure, 0));
             let size = if proof.measure.is_sized[at] {
                 format!(" + {NODE} * size {}", self.term(&closure[0]))
@@ -380,8 +370,7 @@ impl Writer<'_> {
 
     /// Where the machine tells values from other closures, its values are those of the calculus.
     fn values_of_the_machine(&self) -> String {
-        let (super::super::Joint { first, second, own }, types) =
-            (&self.proof.joint, &self.symbolic.types);
+        let (Joint { first, second, own }, types) = (&self.proof.joint, &self.symbolic.types);
         let sorts = first.values.zip(second.values).filter(|(_, theirs)| theirs.index() >= *own);
         let components =
             second.configurations.iter().flat_map(Pattern::variables).map(|part| part.sort);
@@ -403,7 +392,7 @@ impl Writer<'_> {
 
     /// What the calculus does for one transition.
     fn script(&self, one: &Move) -> String {
-        let names = self.legible(&one.transition.written);
+        let names = self.names_in_rule(&one.transition.written);
         let (mut script, mut made) = ("apply run_nil".to_owned(), Vec::new());
         let mut count = 0;
         for (clause, _) in &one.steps {
@@ -418,17 +407,8 @@ impl Writer<'_> {
     }
 
     fn simulation(&self) -> String {
-        let rules = self.proof.moves.iter().map(|one| {
-            let names = self.legible(&one.transition.written);
-            let variables =
-                distinct(one.transition.written.map(|part| part.substitute(&names)).patterns());
-            variables
-                .into_iter()
-                .map(names::variable)
-                .chain(self.has_counter.then(|| "next".to_owned()))
-                .collect::<Vec<_>>()
-                .join(" ")
-        });
+        let rules = self.proof.moves.iter().map(|one| self.legible(&one.transition.written));
+        let rules = rules.map(|rule| self.arguments(rule.patterns()).join(" "));
         let scripts = self.proof.moves.iter().map(|one| {
             format!(
                 "  - (* {} *) split; [well_formed|]. {}.\n",

@@ -25,6 +25,11 @@ pub fn distinct<'p>(patterns: impl IntoIterator<Item = &'p Pattern>) -> Vec<Vari
     all
 }
 
+/// The count of fresh names after `made` more.
+fn count_after(made: usize) -> String {
+    if made == 0 { "next".to_owned() } else { format!("(next + {made})%Z") }
+}
+
 impl Clause {
     pub fn line(&self, name: &str, conclusion: &str) -> String {
         let head = [name.to_owned()]
@@ -134,9 +139,55 @@ impl Writer<'_> {
             .collect()
     }
 
-    /// Names for the variables of a rule that rhoj made up.
-    pub fn legible(&self, rule: &Rule) -> Bindings {
+    /// Names for the variables of a pattern that rhoj made up.
+    pub fn names_in(&self, pattern: &Pattern) -> Bindings {
+        self.proof.joint.first.readable([pattern].into_iter())
+    }
+
+    /// The same for a rule.
+    pub fn names_in_rule(&self, rule: &Rule) -> Bindings {
         self.proof.joint.first.readable(rule.patterns())
+    }
+
+    /// A rule with those names.
+    pub fn legible(&self, rule: &Rule) -> Rule {
+        let names = self.names_in_rule(rule);
+        rule.map(|part| part.substitute(&names))
+    }
+
+    /// A variable for each context and piece of state.
+    pub fn registers(&self) -> Vec<Pattern> {
+        let calculus = &self.proof.joint.first;
+        calculus.registers().map(|sort| calculus.grammar.variable(sort)).collect()
+    }
+
+    pub fn plugger(&self, layer: Sort) -> String {
+        format!("plug_{}", self.names.sort(layer).trim_start_matches("is_"))
+    }
+
+    /// The variable that counts fresh names, if they are counted.
+    fn counter(&self) -> Option<String> {
+        self.has_counter.then(|| count_after(0))
+    }
+
+    pub fn with_counter(&self, mut clause: Clause) -> Clause {
+        clause.variables.extend(self.counter());
+        clause
+    }
+
+    /// The variables of some patterns, and then the counter.
+    pub fn arguments<'p>(&self, patterns: impl IntoIterator<Item = &'p Pattern>) -> Vec<String> {
+        distinct(patterns).into_iter().map(names::variable).chain(self.counter()).collect()
+    }
+
+    /// A clause that asks only that each variable of some patterns has its sort.
+    pub fn sorted_clause(&self, patterns: &[Pattern]) -> Clause {
+        let variables = distinct(patterns);
+        Clause {
+            premises: self.guards(&variables),
+            variables: variables.into_iter().map(names::variable).collect(),
+            made: 0,
+        }
     }
 
     /// The variables and premises of a hoisted rule.
@@ -185,12 +236,8 @@ impl Writer<'_> {
             *relation == Relation::Equal && right.variables().all(is_plain) && !right.has_call();
         match (left, relation, self.bare(left).zip(self.bare(right))) {
             (_, Relation::Fresh, Some((own, _))) => {
+                let number = count_after(*made);
                 *made += 1;
-                let number = if *made == 1 {
-                    "next".to_owned()
-                } else {
-                    format!("(next + {})%Z", *made - 1)
-                };
                 Some(if self.symbolic.types.grammar.is_name(left) {
                     format!("{own} = Made {number}")
                 } else {
@@ -220,7 +267,7 @@ impl Writer<'_> {
 
     /// Some terms and, if names are counted, the count after `made` more.
     pub fn state(&self, head: &str, terms: &[Pattern], made: usize) -> String {
-        let next = if made == 0 { "next".to_owned() } else { format!("(next + {made})%Z") };
+        let next = count_after(made);
         applied(
             head,
             terms.iter().map(|term| self.term(term)).chain(self.has_counter.then_some(next)),
