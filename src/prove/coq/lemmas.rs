@@ -1,15 +1,14 @@
 //! The obligations of `theory.v`, met for one pair of files.
 
 use super::terms::{Clause, applied, distinct};
-use super::{Side, Writer, names};
+use super::{Writer, names};
 use crate::prove::measure::{FRAME, NODE};
 use crate::prove::symbolic::fresh_names;
 use crate::prove::{Joint, Move};
-use crate::rules::Function;
-use crate::syntax::{Kind, Pattern, Sort};
+use crate::syntax::{Pattern, Sort};
 
 /// `try (repeat match goal with … end)`, for any number of branches.
-fn each(branches: impl Iterator<Item = String>) -> String {
+pub fn each(branches: impl Iterator<Item = String>) -> String {
     let branches: String = branches.map(|branch| format!("\n  | {branch}")).collect();
     if branches.is_empty() {
         "idtac".to_owned()
@@ -19,22 +18,6 @@ fn each(branches: impl Iterator<Item = String>) -> String {
 }
 
 impl Writer<'_> {
-    /// What the tactics of `theory.v` need to know of the grammar.
-    pub fn sort_tactics(&self) -> String {
-        let sorts = &self.names.sorts;
-        let grammar = self.symbolic.types.grammar;
-        let single = grammar
-            .sorts()
-            .filter(|sort| grammar.productions(*sort).len() == 1 || self.wrapper(*sort).is_some());
-        let cases: Vec<String> = sorts.iter().map(|sort| format!("{sort} => idtac")).collect();
-        format!(
-            "Create HintDb sorts.\n#[local] Hint Constructors {} : sorts.\nLtac is_sort P := lazymatch P with {} end.\nLtac has_one_production P := lazymatch P with {}_ => fail end.\n",
-            sorts.join(" "),
-            cases.join(" | "),
-            single.map(|sort| format!("{} => idtac | ", self.names.sort(sort))).collect::<String>()
-        )
-    }
-
     pub fn lemmas(&self) -> String {
         let own = self.proof.joint.own;
         [
@@ -49,190 +32,6 @@ impl Writer<'_> {
             include_str!("conclusion.v").to_owned(),
         ]
         .join("\n")
-    }
-
-    fn supersorts(&self, small: Sort) -> impl Iterator<Item = Sort> {
-        let types = &self.symbolic.types;
-        types.grammar.sorts().filter(move |large| {
-            *large != small && types.includes(*large, small) && self.wrapper(small).is_none()
-        })
-    }
-
-    fn inclusion(&self, small: Sort, large: Sort) -> String {
-        format!("{}_so_{}", self.names.sort(small), self.names.sort(large))
-    }
-
-    /// That one non-terminal lies in another, for all such pairs at once.
-    fn inclusions(&self, is_chosen: impl Fn(&Sort) -> bool) -> String {
-        let small = self.symbolic.types.grammar.sorts().filter(is_chosen);
-        let pairs: Vec<(Sort, Sort)> = small
-            .flat_map(|small| self.supersorts(small).map(move |large| (small, large)))
-            .collect();
-        if pairs.is_empty() {
-            return String::new();
-        }
-        let lemmas = pairs.iter().map(|(small, large)| {
-            (self.inclusion(*small, *large), self.names.sort(*small), self.names.sort(*large))
-        });
-        let statements: Vec<String> = lemmas
-            .clone()
-            .map(|(name, small, large)| {
-                format!("{name} t (H : {small} t) {{struct H}} : {large} t")
-            })
-            .collect();
-        let widen = each(lemmas.clone().map(|(name, small, large)| {
-            format!("H : {small} ?t |- _ => lazymatch goal with _ : Derived ({large} t) |- _ => fail | _ => pose proof (derived ({name} t H)) end")
-        }));
-        let names: Vec<String> = lemmas.clone().map(|(name, ..)| name).collect();
-        let hints = lemmas.map(|(name, small, large)| {
-            format!("#[local] Hint Extern 1 ({large} ?t) => match goal with H : {small} t |- _ => exact ({name} t H) end : sorts.\n")
-        });
-        format!(
-            "Fixpoint {}.\nProof.\n  all: destruct H; {widen};\n  clear {}; repeat match goal with H : Derived _ |- _ => destruct H end; sorted.\nQed.\n{}",
-            statements.join("\nwith "),
-            names.join(" "),
-            hints.collect::<String>()
-        )
-    }
-
-    fn substitution_lemmas(&self) -> String {
-        let facts = self.substitutions().into_iter().zip(1..).map(|((fact, sort), number)| {
-            let ways = self.supersorts(sort).map(|large| (large, format!("apply {}; ", self.inclusion(sort, large))));
-            let hints = ways.chain([(sort, String::new())]).map(|(large, widen)| {
-                format!("#[local] Hint Extern 1 ({} (substitute _ _)) => {widen}apply keeps_sort_{number} : sorts.\n", self.names.sort(large))
-            });
-            format!("Hypothesis keeps_sort_{number} : {fact}.\n{}", hints.collect::<String>())
-        });
-        format!("Section Obligations.\n{}", facts.collect::<String>())
-    }
-
-    /// Functions have one result, and those of the two sides agree.
-    fn function_lemmas(&self) -> String {
-        let calculus = &self.proof.joint.first;
-        let arguments = |function: &Function| {
-            (0..function.parameters.len()).map(|at| format!("a{at}")).collect::<Vec<_>>().join(" ")
-        };
-        let names = |function: &Function| {
-            [Side::Calculus, Side::Machine]
-                .map(|side| self.function(function.form, side).unwrap_or_default())
-        };
-        let blanks = |function: &Function| "_ ".repeat(function.parameters.len() + 1);
-        let unknowns = |function: &Function| arguments(function).replace('a', "?a");
-        let together = |statements: Vec<String>, proof: &str| {
-            if statements.is_empty() {
-                String::new()
-            } else {
-                format!("Fixpoint {}.\nProof. all: {proof}. Qed.\n", statements.join("\nwith "))
-            }
-        };
-        let one_result = |function: &Function, lemma: &str| {
-            let [name, _] = names(function);
-            let (all, blanks) = (unknowns(function), blanks(function));
-            format!(
-                "H : {name} {all} ?r, G : {name} {all} ?r' |- _ => tryif constr_eq r r' then clear G else (apply ({name}_{lemma} {blanks}H) in G; invert G)"
-            )
-        };
-        let same = calculus.functions.iter().map(|function| one_result(function, "unique"));
-        let same = each(same.chain(["H : finds ?m ?k ?r, G : finds ?m ?k ?r' |- _ => tryif constr_eq r r' then clear G else (apply (finds_unique _ _ _ H) in G; invert G)".to_owned()]));
-        let mut text = "Lemma finds_unique m k v : finds m k v -> forall v', finds m k v' -> v = v'.\n\
-                        Proof. induction 1; intros ? other; invert other; first [congruence | auto]. Qed.\n"
-            .to_owned();
-        let unique = calculus.functions.iter().map(|function| {
-            let ([name, _], all) = (names(function), arguments(function));
-            format!("{name}_unique {all} r (H : {name} {all} r) {{struct H}} : forall r', {name} {all} r' -> r = r'")
-        });
-        let lemmas = |lemma: &str, functions: &mut dyn Iterator<Item = &Function>| {
-            functions
-                .map(|function| format!("{}_{lemma}", names(function)[0]))
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        let recursion = each(calculus.functions.iter().map(|function| {
-            let [name, _] = names(function);
-            format!(
-                "H : {name} {0}|- _ => pose proof (derived ({name}_unique {0}H)); clear H",
-                blanks(function)
-            )
-        }));
-        let own = lemmas("unique", &mut calculus.functions.iter());
-        text += &together(
-            unique.collect(),
-            &format!("destruct H; {recursion}; clear {own}; same_result"),
-        );
-        text += &format!("Ltac same_calls := {same}.\n");
-
-        let paired: Vec<&Function> = self
-            .own_functions()
-            .filter(|function| calculus.function(function.form).is_some())
-            .collect();
-        let widened = paired.iter().map(|function| {
-            let ([ours, theirs], all) = (names(function), arguments(function));
-            format!(
-                "{ours}_of_machine {all} r (H : {theirs} {all} r) {{struct H}} : {ours} {all} r"
-            )
-        });
-        let to_calculus = each(paired.iter().map(|function| {
-            format!(
-                "H : {} {}|- _ => apply {}_of_machine in H",
-                names(function)[1],
-                blanks(function),
-                names(function)[0]
-            )
-        }));
-        let own = lemmas("of_machine", &mut paired.iter().copied());
-        text += &together(
-            widened.collect(),
-            &format!("destruct H; {to_calculus}; clear {own}; econstructor; premise"),
-        );
-        text += &format!("Ltac calculus_calls := {to_calculus}.\n");
-
-        let grammar = self.symbolic.types.grammar;
-        let maps: Vec<(Sort, Sort)> = grammar
-            .sorts()
-            .filter_map(|sort| {
-                if let Kind::Map(_, images) = self.kind(sort) {
-                    Some((sort, *images))
-                } else {
-                    None
-                }
-            })
-            .collect();
-        for (map, images) in &maps {
-            let (map, images) = (self.names.sort(*map), self.names.sort(*images));
-            text += &format!(
-                "Lemma image_{map} m k v : finds m k v -> {map} m -> {images} v.\nProof. induction 1; intro; unpack; auto with sorts. Qed.\n"
-            );
-        }
-        let narrowed = paired.iter().map(|function| {
-            let ([ours, theirs], all) = (names(function), arguments(function));
-            let sorts = function.parameters.iter().filter_map(Pattern::sort).enumerate();
-            let guards: String = sorts.map(|(at, sort)| format!("{} a{at} -> ", self.names.sort(sort))).collect();
-            format!("{ours}_on_machine {all} r (H : {ours} {all} r) {{struct H}} :\n  {guards}{theirs} {all} r /\\ {} r", self.names.sort(function.result))
-        });
-        let recursion = each(paired.iter().map(|function| {
-            format!(
-                "H : {} {1}|- _ => pose proof (derived ({0}_on_machine {1}H)); clear H",
-                names(function)[0],
-                blanks(function)
-            )
-        }));
-        let own = lemmas("on_machine", &mut paired.iter().copied());
-        text += &together(
-            narrowed.collect(),
-            &format!("destruct H; {recursion}; clear {own}; on_machine"),
-        );
-        let calls = paired.iter().map(|function| {
-            format!(
-                "H : {} {}|- _ => apply {0}_on_machine in H; [destruct H | sorted ..]",
-                names(function)[0],
-                blanks(function)
-            )
-        });
-        let images = maps.iter().map(|(map, images)| {
-            let (map, images) = (self.names.sort(*map), self.names.sort(*images));
-            format!("H : finds ?m _ ?v, G : {map} ?m |- _ => is_var v; lazymatch goal with _ : {images} v |- _ => fail | _ => pose proof (image_{map} _ _ _ H G) end")
-        });
-        text + &format!("Ltac machine_calls := {}; unpack.\n", each(calls.chain(images)))
     }
 
     fn work(&self, layer: Sort) -> String {

@@ -5,8 +5,10 @@
 
 mod definitions;
 mod examples;
+mod function_lemmas;
 mod lemmas;
 mod names;
+mod sort_lemmas;
 mod terms;
 
 use super::symbolic::{Symbolic, fresh_names};
