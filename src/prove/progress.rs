@@ -3,9 +3,9 @@
 //! By unique decomposition, such a closure looks like one of three things from any focus: the focus is
 //! a value, or a redex, or has a frame whose hole holds no value.
 
+use super::goal::Goal;
 use super::reading::Reading;
 use super::simulation::Prover;
-use super::symbolic::Goal;
 use super::{Met, Move, Obligation};
 use crate::rules::Rule;
 use crate::syntax::{Pattern, Place};
@@ -89,8 +89,7 @@ impl Prover<'_> {
         if meet(goal.clone(), &calculus.place).is_ok() {
             return Ok(());
         }
-        let empty: Vec<Pattern> =
-            calculus.layers.iter().map(|layer| calculus.initial(*layer)).collect();
+        let empty = symbolic.empty_contexts();
         meet(goal.clone().matching(&empty, &closure[1..]), &calculus.place)?;
         self.frames.iter().try_for_each(|frame| {
             let goal = goal.clone().matching(&frame.right, closure);
