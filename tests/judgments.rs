@@ -139,3 +139,17 @@ fn the_models_of_the_benchmark_pass_and_their_bugs_load() {
         }
     }
 }
+
+#[test]
+fn a_judgment_in_a_condition_reports_the_limit_that_it_meets() {
+    let file = "calculus next extends lazy-big-step
+judgments
+  n \"next\" n′  {out n′}
+  (Next)  n next {n + 1}
+rules  (Bump)  n0 n1 → n2  where n0 next n2";
+    for command in ["eval", "trace"] {
+        let arguments = [command, "--with", "n.calc", "-e", "9223372036854775807 0"];
+        let run = common::with_files(&[("n.calc", file)], &arguments);
+        assert!(run.code == 2 && run.stderr.contains("integer overflow"), "{}", run.all());
+    }
+}

@@ -164,6 +164,27 @@ rules (Get) "#" l "{" l0 = v0, …, l = v, l1 = v1, … "}" → v where l ≠ l0
 }
 
 #[test]
+fn names_in_one_sequence_of_binders_are_one_sort() {
+    let file = "calculus mixed
+syntax
+  x : name
+  k : name
+  n : integer
+  t ::= x | v | unary t | pad t | t(t, …)
+  v ::= n | λ(x, …). t {binds x in t}
+contexts  E ::= □ | unary E | pad E | E(t, …)
+start  t ↦ t
+rules
+  (Last)  unary (λ(x, …, k). t)  →  1
+  (Pad)   pad (λ(x, …). t)       →  λ(x, …, k). t  where k fresh
+  (Beta)  (λ(x, …). t)(t0, …)    →  t{x ↦ t0, …}";
+    for program in ["unary (λ(a, b). a)", "(pad (λ(a). a))(1, 2)"] {
+        let run = with_files(&[("m.calc", file)], &["eval", "--with", "m.calc", "-e", program]);
+        assert_eq!(run.ok(), "1\n", "{program}");
+    }
+}
+
+#[test]
 fn programs_with_indices_are_closed() {
     let file = "calculus indices
 syntax

@@ -52,6 +52,18 @@ impl Chooser {
 }
 
 impl Executor<'_> {
+    /// Each rule of the file that can be taken, its outputs and the count of fresh names after it.
+    pub(super) fn applicable(
+        &mut self,
+        group: &Group,
+    ) -> Result<Vec<(usize, Vec<Tree>, u32)>, Stop> {
+        let definition = &self.code.definition;
+        match definition.is_nondeterministic {
+            true => self.choices(group, &definition.rules),
+            false => self.peek(group).map(Vec::from_iter),
+        }
+    }
+
     /// Each different way in which one of `rules` applies. A rule marked `{otherwise}` counts only
     /// if it is the first that does.
     pub(super) fn choices(

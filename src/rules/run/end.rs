@@ -46,6 +46,7 @@ impl Executor<'_> {
             }
             (Stop::Needs(unknown), _) => End::Needs(unknown),
             (Stop::Undecided, _) => End::Limit(super::solve::undecided(limits::ATTEMPTS)),
+            (Stop::Ended, _) if let Some(end) = &self.ended => (**end).clone(),
             (Stop::Overflow, _) => End::Limit(limits::overflow()),
             _ => {
                 let limit = limits::counted(self.allowance, "call");

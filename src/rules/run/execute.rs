@@ -1,7 +1,7 @@
 //! Running compiled cases.
 
 use super::case::{Case, Expression, Membership};
-use super::{Code, Spender, Stop, decide::Group};
+use super::{Code, End, Spender, Stop, decide::Group};
 use crate::limits;
 use crate::shared::deep;
 use crate::syntax::{Form, Pattern, Sort, Tree};
@@ -19,6 +19,8 @@ pub struct Executor<'a> {
     pub fresh: u32,
     /// The last call, look-up or division that had no value.
     pub undefined: Tree,
+    /// The limit or the mistake that a judgment in a condition last met.
+    pub ended: Option<Box<End>>,
     /// The calls that each step may make, and those that this step has left.
     pub(super) allowance: u64,
     calls: u64,
@@ -45,6 +47,7 @@ impl<'a> Executor<'a> {
             stack,
             fresh: 0,
             undefined: Tree::HOLE,
+            ended: None,
             allowance,
             calls,
             spender: Spender::Start,

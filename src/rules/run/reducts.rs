@@ -113,10 +113,7 @@ impl Reduction<'_> {
     /// What the focus itself contracts to.
     fn contractions(&mut self) -> Result<Vec<(usize, Vec<Tree>, u32)>, End> {
         let (calculus, definition) = (self.calculus, &**self.calculus.definition());
-        self.trying(&definition.rules, |own| match definition.is_nondeterministic {
-            true => own.choices(&calculus.rules, &definition.rules),
-            false => Ok(own.peek(&calculus.rules)?.into_iter().collect()),
-        })
+        self.trying(&definition.rules, |own| own.applicable(&calculus.rules))
     }
 }
 

@@ -161,12 +161,7 @@ impl<'a> Running<'a> {
     /// Each transition that applies, with its components and the count of fresh names after it.
     pub(super) fn ways(&mut self) -> Result<Vec<Way>, Box<End>> {
         let Some(mode) = self.mode else { return Err(self.finish(None)) };
-        let (group, definition) = (&self.machine.modes[mode], self.machine.definition());
-        let all = match definition.is_nondeterministic {
-            true => self.executor.choices(group, &definition.rules),
-            false => self.executor.peek(group).map(Vec::from_iter),
-        };
-        match all {
+        match self.executor.applicable(&self.machine.modes[mode]) {
             Ok(all) if !all.is_empty() => Ok(all),
             result => Err(self.finish(result.err())),
         }

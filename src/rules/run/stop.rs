@@ -18,6 +18,8 @@ pub enum Stop {
     Answers(u16),
     /// The search for a derivation reached its limit.
     Undecided,
+    /// The search for a derivation met [`Executor::ended`](super::Executor::ended).
+    Ended,
     Overflow,
     /// The calls that one step may make are used up.
     Calls,

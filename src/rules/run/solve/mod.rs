@@ -73,7 +73,14 @@ impl Executor<'_> {
             Ok(wanted.is_empty())
         });
         self.fresh = solver.executor.fresh;
-        result.map(|_| answers).map_err(|_| Stop::Undecided)
+        match result {
+            Ok(_) => Ok(answers),
+            Err(Abort::Exhausted | Abort::Unfinished) => Err(Stop::Undecided),
+            Err(Abort::Ended(end)) => {
+                self.ended = Some(end);
+                Err(Stop::Ended)
+            }
+        }
     }
 }
 
