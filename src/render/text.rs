@@ -2,7 +2,7 @@
 
 use super::{Definition, Names, Step, TraceFormat, TraceOptions};
 use crate::engine::{About, Converter, Evaluation, Outcome};
-use crate::syntax::{Layout, Mark, Printed, Tree, pad, print};
+use crate::syntax::{Layout, Printed, Tree, pad, print};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
@@ -81,12 +81,8 @@ impl<'a> Text<'a> {
     /// A tree after its label. Without colour, a line of its own marks the redex.
     fn lines(&self, margin: usize, label: &str, tree: &Tree) -> Vec<String> {
         let layout = self.options.layout;
-        let Printed { text, marks } =
+        let Printed { text, redex } =
             print(tree, &self.about.notations, layout.narrowed(margin + label.width()));
-        let redex = marks
-            .into_iter()
-            .find(|(_, mark)| *mark == Mark::Redex)
-            .map_or(0..0, |(range, _)| range);
         let (mut lines, mut start, indentation) = (Vec::new(), 0, " ".repeat(label.width()));
         for line in text.split('\n') {
             let lead = if start == 0 { label } else { &indentation };

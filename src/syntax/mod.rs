@@ -43,7 +43,7 @@ pub use name::{Name, Namespace, Origin};
 pub use notation::{Associativity, Item, Notation, Notations, Part, level};
 pub use parser::{Phrase, Shape, parse};
 pub use pattern::{Bindings, Pattern, Variable};
-pub use printer::{Layout, Mark, Printed, pad, print};
+pub use printer::{Layout, Printed, pad, print};
 pub use program::Scope;
 pub use sort::{Sort, Sorts};
 pub use source::{Place, Source, Span};

@@ -44,36 +44,30 @@ pub fn pad(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-/// What a stretch of printed text stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    /// The redex that the next step contracts.
-    Redex,
-    /// What the last step produced.
-    Contractum,
-    /// The name of something shared, such as `s0`.
-    Label,
-}
-
-/// Text, and its marked stretches as ranges of bytes. Marks nest, and outer ones come first.
 #[derive(Clone, Debug, Default)]
 pub struct Printed {
     pub text: String,
-    pub marks: Vec<(Range<usize>, Mark)>,
+    /// The bytes that the redex takes up, if the tree has one marked.
+    pub redex: Range<usize>,
 }
 
-/// Prints a tree. Nodes of the forms `REDEX`, `CONTRACTUM` and `LABEL` become marks.
+/// Prints a tree. A node of the form `REDEX`, `CONTRACTUM` or `LABEL` prints as its child, and at
+/// most one is a `REDEX`.
 pub fn print(tree: &Tree, notations: &Notations, layout: Layout) -> Printed {
     let (spacing, apostrophes) = (&Spacing::default(), &OnceCell::new());
     let arena = &Arena::new();
     let printer = Printer { arena, notations, layout, spacing, whole: tree, apostrophes };
     let document = printer.tree(tree, Position::TOP);
-    let mut output = Output::default();
-    let Ok(()) = document.render_raw(layout.width, &mut output);
-    output.printed
+    let mut printed = Printed::default();
+    let Ok(()) = document.render_raw(layout.width, &mut printed);
+    printed
 }
 
-type Document<'a> = DocBuilder<'a, Arena<'a, Mark>, Mark>;
+/// The one annotation of a document.
+#[derive(Clone, Copy)]
+struct Redex;
+
+type Document<'a> = DocBuilder<'a, Arena<'a, Redex>, Redex>;
 
 #[derive(Clone, Copy)]
 struct Position {
@@ -95,7 +89,7 @@ impl Position {
 
 #[derive(Clone, Copy)]
 struct Printer<'a> {
-    arena: &'a Arena<'a, Mark>,
+    arena: &'a Arena<'a, Redex>,
     notations: &'a Notations,
     layout: Layout,
     /// It must be told of all text and every space, in the order in which they are printed.
@@ -154,11 +148,8 @@ impl<'a> Printer<'a> {
             View::Location(number) if self.layout.ascii => self.text(&format!("@{number}")),
             View::Location(number) => self.text(&format!("ℓ{number}")),
             View::Map(map) => self.map(map, at),
-            View::Node(Form::REDEX, [inner]) => self.tree(inner, at).annotate(Mark::Redex),
-            View::Node(Form::CONTRACTUM, [inner]) => {
-                self.tree(inner, at).annotate(Mark::Contractum)
-            }
-            View::Node(Form::LABEL, [inner]) => self.tree(inner, at).annotate(Mark::Label),
+            View::Node(Form::REDEX, [inner]) => self.tree(inner, at).annotate(Redex),
+            View::Node(Form::CONTRACTUM | Form::LABEL, [inner]) => self.tree(inner, at),
             View::Node(form, _) if form.is_sequence() => self.sequence(tree, at),
             View::Node(form, children) => match self.notations.get(form) {
                 Some(notation) => self.node(notation, children, at),
@@ -358,18 +349,11 @@ fn written_elements(list: &Tree) -> Vec<Tree> {
     all
 }
 
-#[derive(Default)]
-struct Output {
-    printed: Printed,
-    /// The marks that have started and not ended.
-    open: Vec<usize>,
-}
-
-impl pretty::Render for Output {
+impl pretty::Render for Printed {
     type Error = Infallible;
 
     fn write_str(&mut self, text: &str) -> Result<usize, Infallible> {
-        self.printed.text.push_str(text);
+        self.text.push_str(text);
         Ok(text.len())
     }
 
@@ -378,20 +362,16 @@ impl pretty::Render for Output {
     }
 }
 
-impl pretty::RenderAnnotated<'_, Mark> for Output {
-    fn push_annotation(&mut self, mark: &Mark) -> Result<(), Infallible> {
-        let Printed { text, marks } = &mut self.printed;
-        self.open.push(marks.len());
-        marks.push((text.len()..text.len(), *mark));
+impl pretty::RenderAnnotated<'_, Redex> for Printed {
+    fn push_annotation(&mut self, _: &Redex) -> Result<(), Infallible> {
+        self.redex.start = self.text.len();
         Ok(())
     }
 
     fn pop_annotation(&mut self) -> Result<(), Infallible> {
-        if let Some((range, _)) = self.open.pop().and_then(|at| self.printed.marks.get_mut(at)) {
-            // A space that keeps two tokens apart is no part of the second.
-            let text = &self.printed.text;
-            *range = text.len() - text[range.start..].trim_start_matches(' ').len()..text.len();
-        }
+        // A space that keeps two tokens apart is no part of the second.
+        let length = self.text[self.redex.start..].trim_start_matches(' ').len();
+        self.redex = self.text.len() - length..self.text.len();
         Ok(())
     }
 }

@@ -1,14 +1,13 @@
 //! What the printer writes, as a formula that TeX can break over lines.
 
 use super::characters::{SOURCE_WIDTH, UNBROKEN, clusters, operator, symbol, width};
-use crate::syntax::{Layout, Mark, Name, Notations, Printed, Tree, print};
+use crate::syntax::{Layout, Name, Notations, Printed, Tree, print};
 use std::ops::Range;
 
 /// A tree, with its redex underlined if it has one.
 pub fn tree(tree: &Tree, notations: &Notations) -> String {
-    let Printed { text, marks } = print(tree, notations, Layout::FLAT);
-    let redex = marks.into_iter().find(|(_, mark)| *mark == Mark::Redex);
-    join(&atoms(&text, notations), redex.map_or(0..0, |(range, _)| range))
+    let Printed { text, redex } = print(tree, notations, Layout::FLAT);
+    join(&atoms(&text, notations), redex)
 }
 
 /// Printed text. Its words are keywords if a notation has them, and otherwise variables.
