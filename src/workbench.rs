@@ -211,7 +211,7 @@ impl Iterator for Steps<'_> {
             match self.trace.as_mut()?.advance() {
                 Event::Skipped => {}
                 Event::Shown(step) => {
-                    let rows = step.rows(about, render::TraceOptions::plain(Layout::FLAT.width));
+                    let rows = step.rows(about, render::TraceOptions::plain(Layout::FLAT));
                     let rule = about.rules[step.rule?].name.clone();
                     return Some(Ok(Step {
                         rule,

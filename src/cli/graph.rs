@@ -56,8 +56,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let view = View { space, graph: &graph, layout };
     let text = match (arguments.format, space.moves(&graph.states[0])) {
         (Format::Text, Ok(moves)) if arguments.depth == Some(1) => {
-            let options =
-                TraceOptions { layout, colour: output.colour, ..TraceOptions::plain(layout.width) };
+            let options = TraceOptions { colour: output.colour, ..TraceOptions::plain(layout) };
             reducts(space, &graph.states[0], &moves, options)
         }
         (Format::Text, _) => view.text(),

@@ -24,12 +24,7 @@ pub(super) fn reproduction(
         None => {
             let expect = found.expected.iter().map(|answer| format!("# expect: {answer}\n"));
             let program = expect
-                .chain([print(
-                    &found.program,
-                    &pair.language.notations,
-                    Layout { ascii: layout.ascii, ..Layout::FLAT },
-                )
-                .text])
+                .chain([print(&found.program, &pair.language.notations, layout.flat()).text])
                 .collect::<String>();
             format!("{command}{fuel} -e {}", shell::quoted(&program))
         }

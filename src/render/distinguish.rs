@@ -25,7 +25,7 @@ fn reproduction(
     let fuel = (search.fuel > limits::EVAL_FUEL).then(|| format!(" --fuel {}", search.fuel));
     let fuel = fuel.unwrap_or_default();
     found.programs.each_ref().map(|program| {
-        let program = show(search, program, Layout { width: Layout::FLAT.width, ..layout });
+        let program = show(search, program, layout.flat());
         format!("rhoj eval{with}{fuel} -e {}", quoted(&program))
     })
 }
@@ -88,7 +88,7 @@ fn coverage(search: &Search, tried: &Tried) -> String {
 pub fn json(search: &Search, finding: &Finding, with: Option<&str>, layout: Layout) -> Value {
     let (about, found, tried) =
         (search.engine.about(), finding.distinction.as_ref(), &finding.tried);
-    let flat = Layout { ascii: layout.ascii, ..Layout::FLAT };
+    let flat = layout.flat();
     let line = |tree| show(search, tree, flat);
     let result = |result: &Observation| standalone(&result.to_tree(), about, flat);
     json!({

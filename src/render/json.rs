@@ -7,9 +7,7 @@ use serde_json::{Map, Value, json};
 
 /// The record of `eval`, which also ends a trace. A run that passed a limit has none.
 pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> Option<Value> {
-    let show = |tree: &Tree| {
-        standalone(tree, engine.about(), Layout { ascii: layout.ascii, ..Layout::FLAT })
-    };
+    let show = |tree: &Tree| standalone(tree, engine.about(), layout.flat());
     let (steps, converter) = (evaluation.steps, &mut Converter::default());
     Some(match &evaluation.outcome {
         Outcome::Value(value) => {
@@ -26,7 +24,7 @@ pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) 
 
 /// Each piece of the final state under its letter. `result` starts with the value.
 pub fn state(engine: &dyn Engine, result: &[Tree], layout: Layout) -> Value {
-    let (file, flat) = (engine.rule_file(), Layout { ascii: layout.ascii, ..Layout::FLAT });
+    let (file, flat) = (engine.rule_file(), layout.flat());
     let letters = file.iter().flat_map(|file| {
         file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
     });
@@ -71,7 +69,7 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(engine: &'a dyn Engine, options: TraceOptions) -> Self {
-        let layout = Layout { ascii: options.layout.ascii, ..Layout::FLAT };
+        let layout = options.layout.flat();
         Self { engine, layout, names: options.names(engine.about()) }
     }
 }

@@ -72,16 +72,7 @@ impl<'a> Shown<'a> {
 
     pub fn outputs(&self) -> Vec<String> {
         let outputs = self.instances.iter().take(1).flat_map(|first| first.sides[1].children());
-        outputs
-            .map(|tree| {
-                print(
-                    tree,
-                    &self.file.notations,
-                    Layout { ascii: self.layout.ascii, ..Layout::FLAT },
-                )
-                .text
-            })
-            .collect()
+        outputs.map(|tree| print(tree, &self.file.notations, self.layout.flat()).text).collect()
     }
 
     pub fn text(&self) -> String {

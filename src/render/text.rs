@@ -2,7 +2,7 @@
 
 use super::{Definition, Names, Step, TraceFormat, TraceOptions};
 use crate::engine::{About, Converter, Evaluation, Outcome};
-use crate::syntax::{Layout, Printed, Tree, pad, print};
+use crate::syntax::{Printed, Tree, pad, print};
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
@@ -50,7 +50,7 @@ impl<'a> Text<'a> {
             rows.iter().map(|(label, _)| spell(label).width()).max().unwrap_or_default();
         let mut lines: Vec<String> = heading.map(spell).into_iter().collect();
         if self.options.compact && rows.iter().all(|(label, _)| !label.is_empty()) {
-            let flat = Layout { ascii: self.options.layout.ascii, ..Layout::FLAT };
+            let flat = self.options.layout.flat();
             let parts: Vec<String> = rows
                 .drain(..)
                 .map(|(_, tree)| print(&tree, &self.about.notations, flat).text)

@@ -65,14 +65,8 @@ pub struct TraceOptions {
 }
 
 impl TraceOptions {
-    pub fn plain(width: usize) -> Self {
-        Self {
-            layout: Layout::width(width),
-            colour: false,
-            contexts: false,
-            inline: false,
-            compact: false,
-        }
+    pub fn plain(layout: Layout) -> Self {
+        Self { layout, colour: false, contexts: false, inline: false, compact: false }
     }
 
     pub fn names(&self, about: &About) -> Names {

@@ -3,7 +3,8 @@
 mod spacing;
 
 use super::{
-    Associativity, Form, Item, Map, Name, Notation, Notations, Part, Tree, View, level, spelling,
+    Associativity, Form, Item, Layout, Map, Name, Notation, Notations, Part, Tree, View, level,
+    spelling,
 };
 use crate::shared::deep;
 use pretty::{Arena, DocAllocator, DocBuilder};
@@ -12,37 +13,6 @@ use spacing::Spacing;
 use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::ops::Range;
-use unicode_width::UnicodeWidthStr;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Layout {
-    pub width: usize,
-    pub ascii: bool,
-}
-
-impl Layout {
-    /// Everything on one line.
-    pub const FLAT: Self = Self { width: usize::MAX / 4, ascii: false };
-
-    pub fn width(width: usize) -> Self {
-        Self { width, ascii: false }
-    }
-
-    /// The layout of what stands after a margin.
-    pub fn narrowed(self, margin: usize) -> Self {
-        Self { width: self.width.saturating_sub(margin).max(10), ..self }
-    }
-
-    /// `text` in this layout's alphabet.
-    pub fn spell(self, text: &str) -> String {
-        if self.ascii { spelling::ascii(text) } else { text.to_owned() }
-    }
-}
-
-/// `text` with spaces after it, up to a width.
-pub fn pad(text: &str, width: usize) -> String {
-    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Printed {

@@ -257,7 +257,7 @@ impl<'a> Session<'a> {
 
     fn options(&self) -> TraceOptions {
         let (layout, colour) = (self.memory.layout.layout(), self.output.colour);
-        TraceOptions { layout, colour, ..TraceOptions::plain(layout.width) }
+        TraceOptions { colour, ..TraceOptions::plain(layout) }
     }
 
     /// The trace of the last term, and its format.

@@ -27,10 +27,6 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
-    fn flat(&self) -> Layout {
-        Layout { ascii: self.layout.ascii, ..Layout::FLAT }
-    }
-
     fn state(&self, state: u32, layout: Layout) -> String {
         let state = self.space.describe(&self.graph.states[state as usize]);
         let heading = state.heading.map(|heading| layout.spell(&heading) + " ").unwrap_or_default();
@@ -39,7 +35,7 @@ impl View<'_> {
 
     /// The start of a state, without the definitions of what it shares.
     fn label(&self, state: u32) -> String {
-        let text = self.state(state, self.flat());
+        let text = self.state(state, self.layout.flat());
         let text = text.split(" where ").next().unwrap_or_default();
         match text.char_indices().nth(LABEL) {
             Some((end, _)) => format!("{} {}", &text[..end], self.layout.spell("…")),
@@ -59,7 +55,7 @@ impl View<'_> {
                 standalone(
                     &value.focus(&mut Converter::default()),
                     self.space.about(),
-                    self.flat(),
+                    self.layout.flat(),
                 ),
                 *state,
             ))
@@ -151,7 +147,11 @@ impl View<'_> {
         }
         if stuck > 0 {
             let mut entries = self.stuck().map(|(state, why)| {
-                format!("  {}\n    {why}\n{}", self.state(state, self.flat()), self.way(state))
+                format!(
+                    "  {}\n    {why}\n{}",
+                    self.state(state, self.layout.flat()),
+                    self.way(state)
+                )
             });
             text += &list(counted(stuck as u64, "stuck state"), stuck, &mut entries);
         }
@@ -164,8 +164,8 @@ impl View<'_> {
             json!({"rules": way.iter().map(|edge| self.rule(*edge)).collect::<Vec<_>>(), "choices": self.graph.choices(&way)})
         };
         let results = self.results();
-        let stuck = self.stuck().map(|(state, why)| json!({"state": self.state(state, self.flat()), "reason": why, "way": way(state)}));
-        let reduct = |edge: usize| json!({"rule": self.rule(edge), "state": self.state(self.graph.edges[edge].to, self.flat())});
+        let stuck = self.stuck().map(|(state, why)| json!({"state": self.state(state, self.layout.flat()), "reason": why, "way": way(state)}));
+        let reduct = |edge: usize| json!({"rule": self.rule(edge), "state": self.state(self.graph.edges[edge].to, self.layout.flat())});
         json!({
             "results": results.keys().collect::<Vec<_>>(),
             "states": self.graph.states.len(),

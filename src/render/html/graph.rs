@@ -44,10 +44,10 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(notations: &'a Notations, shared: &[(Sort, Name)], ascii: bool) -> Self {
+    pub fn new(notations: &'a Notations, shared: &[(Sort, Name)], layout: Layout) -> Self {
         Self {
             notations,
-            layout: Layout { ascii, ..Layout::FLAT },
+            layout: layout.flat(),
             ids: FxHashMap::default(),
             recent: FxHashMap::default(),
             shared: shared.to_vec(),

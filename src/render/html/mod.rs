@@ -98,7 +98,7 @@ impl<'a> Page<'a> {
             engine,
             layout,
             stacks,
-            graph: Graph::new(&about.notations, shared, layout.ascii),
+            graph: Graph::new(&about.notations, shared, layout),
             cells: BTreeMap::new(),
             modes: Vec::new(),
             steps: String::new(),
