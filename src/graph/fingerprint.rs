@@ -6,15 +6,13 @@
 
 use crate::rules::Node;
 use crate::shared::deep;
-use crate::syntax::{Form, Map, Name, Notations, Tree, View};
+use crate::syntax::{Form, Key, Map, Name, Notations, Tree, View};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_128;
 
 /// A shared part with at least this many nodes is hashed only once.
 const REMEMBERED: u32 = 12;
-
-type Key = (Form, u64);
 
 #[derive(Clone, Copy)]
 struct Print {

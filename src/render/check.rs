@@ -47,7 +47,7 @@ fn left_out(pair: &Pair) -> Vec<String> {
             .alternatives(own.sort)
             .iter()
             .filter(|form| pair.via.is_none() && !shared.alternatives(own.sort).contains(form));
-        lost.map(|form| own.show(&own.grammar.spelt_out(form).to_tree())).collect::<Vec<_>>()
+        lost.map(|form| own.show_production(form)).collect::<Vec<_>>()
     };
     [only(left, right), only(right, left)].concat()
 }

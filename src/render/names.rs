@@ -4,7 +4,7 @@
 //! defined once. Names go by structure, in order of first appearance: an engine that rebuilds its
 //! contexts prints what one that keeps them prints.
 
-use crate::syntax::{Form, Legible, Name, Notations, Sort, Tree};
+use crate::syntax::{Form, Key, Legible, Name, Notations, Sort, Tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -30,14 +30,14 @@ pub struct Names {
     /// Everything that has a name, by its hash.
     named: FxHashMap<u64, SmallVec<[(Tree, Name); 1]>>,
     /// The measure of everything that has a name, by its key.
-    known: FxHashMap<(Form, u64), Measure>,
+    known: FxHashMap<Key, Measure>,
     batch: Batch,
 }
 
 /// What one call of [`Names::abbreviate`] has found.
 #[derive(Default)]
 struct Batch {
-    measures: FxHashMap<(Form, u64), Measure>,
+    measures: FxHashMap<Key, Measure>,
     /// How many distinct parents each large tree has, by its hash.
     uses: FxHashMap<u64, u32>,
     /// What has a name, and no definition yet.

@@ -1,6 +1,6 @@
 //! Non-terminals, as predicates on untyped trees.
 
-use super::{Form, Name, Namespace, Origin, Pattern, Sort, Sorts, Tree, Variable, View};
+use super::{Form, Key, Name, Namespace, Origin, Pattern, Sort, Sorts, Tree, Variable, View};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -47,12 +47,10 @@ impl Grammar {
             let mut add = |form: Form, pattern: Option<&Pattern>| {
                 by_form.resize(by_form.len().max(form.index() + 1), Default::default());
                 let (always, tests) = &mut by_form[form.index()];
-                match pattern
-                    .map(|pattern| (pattern, tests.iter_mut().find(|(old, _)| old == pattern)))
-                {
-                    None => *always = *always | sort,
-                    Some((_, Some((_, sorts)))) => *sorts = *sorts | sort,
-                    Some((pattern, None)) => tests.push((pattern.clone(), sort.into())),
+                let Some(pattern) = pattern else { return *always = *always | sort };
+                match tests.iter_mut().find(|(old, _)| old == pattern) {
+                    Some((_, sorts)) => *sorts = *sorts | sort,
+                    None => tests.push((pattern.clone(), sort.into())),
                 }
             };
             for alternative in grammar.alternatives(sort) {
@@ -148,11 +146,11 @@ impl Grammar {
     }
 
     pub fn name(&self, sort: Sort) -> Name {
-        self.sorts[usize::from(sort.0)].0
+        self.sorts[sort.index()].0
     }
 
     pub fn kind(&self, sort: Sort) -> &Kind {
-        &self.sorts[usize::from(sort.0)].1
+        &self.sorts[sort.index()].1
     }
 
     /// The sort of the members, if this is a sort of sets.
@@ -177,7 +175,7 @@ impl Grammar {
     /// The productions of a sort, with those of `v` in place of a production `v`. A variable that
     /// remains has a sort without productions, such as the integers.
     pub fn alternatives(&self, sort: Sort) -> &[Pattern] {
-        &self.alternatives[usize::from(sort.0)]
+        &self.alternatives[sort.index()]
     }
 
     fn flatten(&self, sort: Sort) -> Vec<Pattern> {
@@ -309,7 +307,7 @@ impl Grammar {
     }
 
     /// A tree of another grammar, with the sorts of this one. `done` keeps what is shared.
-    pub fn adopt(&self, tree: &Tree, done: &mut FxHashMap<(Form, u64), Tree>) -> Tree {
+    pub fn adopt(&self, tree: &Tree, done: &mut FxHashMap<Key, Tree>) -> Tree {
         let key = tree.is_shared().then(|| tree.key());
         if let Some(new) = key.and_then(|key| done.get(&key)) {
             return new.clone();

@@ -92,6 +92,11 @@ impl Language {
         print(program, &self.notations, Layout::FLAT).text
     }
 
+    /// A production on one line, as a grammar writes it.
+    pub fn show_production(&self, production: &Pattern) -> String {
+        self.show(&self.grammar.spelt_out(production).to_tree())
+    }
+
     /// The same programs as they are written, with a production for each short form of sugar.
     pub fn with_sugar(&self) -> Self {
         let fits = |sugar: &Sugar, sort: Sort| {
@@ -119,7 +124,7 @@ impl Language {
     }
 
     /// The programs of this language whose productions all pass `keep`.
-    pub fn restricted(&self, keep: impl Fn(&Pattern) -> bool) -> Self {
+    fn restricted(&self, keep: impl Fn(&Pattern) -> bool) -> Self {
         let grammar = self.grammar.changed(|_, kind| match kind {
             Kind::Productions(all) => {
                 Kind::Productions(all.iter().filter(|p| keep(p)).cloned().collect())

@@ -72,8 +72,7 @@ impl Notation {
         let outline = items.iter().map(|item| item.token().map_or(slot(item), |t| t.to_string()));
         let form = Form::new(&outline.collect::<Vec<_>>().join(" "))?;
         let closes = |item: &Item| {
-            let closers = spelling::BRACKETS.iter().map(|(_, closer)| *closer);
-            item.token().is_some_and(|token| closers.chain(["′"]).any(|closer| token.is(closer)))
+            item.token().is_some_and(|token| spelling::is_closer(token) || token.is("′"))
         };
         let (level, associativity) = match items.as_slice() {
             _ if form == Form::APPLY => (level::APPLICATION, Associativity::Left),
@@ -158,8 +157,8 @@ impl Notation {
 
     /// Whether it is like `t[s]`, where the bracket must touch what stands before it.
     pub fn is_subscript(&self) -> bool {
-        let opens = |token: Name| spelling::BRACKETS.iter().any(|(opener, _)| token.is(opener));
-        self.starts_with_slot() && self.items.get(1).and_then(Item::token).is_some_and(opens)
+        self.starts_with_slot()
+            && self.items.get(1).and_then(Item::token).is_some_and(spelling::is_opener)
     }
 
     /// The token that selects this notation: the first one, unless it is juxtaposition.

@@ -1,5 +1,6 @@
 //! Tokens to phrases, by precedence, following a table of notations.
 
+use super::spelling::{SYMBOLS, is_closer};
 use super::{
     Diagnostic, Form, Item, Name, Notation, Notations, Result, Source, Span, Token, TokenKind,
     level, lexer,
@@ -302,7 +303,7 @@ impl<'a> Parser<'a> {
 
     fn is_known_symbol(&self, text: &str) -> bool {
         self.notations.has_token(Name::new(text))
-            || super::spelling::SYMBOLS.iter().any(|(symbol, _)| *symbol == text)
+            || SYMBOLS.iter().any(|(symbol, _)| *symbol == text)
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
@@ -317,13 +318,11 @@ impl<'a> Parser<'a> {
         tokens.dedup();
         let list = |items: Vec<String>| items.join(" or ");
         let error = self.expected(&list(tokens.iter().map(|token| format!("`{token}`")).collect()));
-        let closes =
-            |name: Name| super::spelling::BRACKETS.iter().any(|(_, closer)| name.is(closer));
         let next = self.peek().and_then(Token::name);
         let is_miscounted = next.is_some_and(|next| {
-            tokens
-                .iter()
-                .any(|token| (token.is(",") && closes(next)) || (closes(*token) && next.is(",")))
+            tokens.iter().any(|token| {
+                (token.is(",") && is_closer(next)) || (is_closer(*token) && next.is(","))
+            })
         });
         let written = list(candidates.iter().map(|n| format!("`{n}`")).collect());
         let (_, line, column) = self.source.position(start);

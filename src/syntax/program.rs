@@ -1,7 +1,8 @@
 //! Reading a program: its grammar and its variables are checked.
 
 use super::{
-    Diagnostic, Form, Language, Name, Pattern, Phrase, Result, Shape, Source, Span, Tree, parse,
+    Diagnostic, Form, Key, Language, Name, Pattern, Phrase, Result, Shape, Source, Span, Tree,
+    parse,
 };
 use crate::shared::deep;
 use rustc_hash::FxHashMap;
@@ -88,7 +89,7 @@ impl Language {
     pub fn locate(&self, source: &Source, subterm: &Tree) -> Option<Span> {
         // Sizes keep the comparisons linear in all.
         let (size, mut sizes, mut found) = (subterm.subtrees().count(), FxHashMap::default(), None);
-        fn measure(tree: &Tree, sizes: &mut FxHashMap<(Form, u64), usize>) -> usize {
+        fn measure(tree: &Tree, sizes: &mut FxHashMap<Key, usize>) -> usize {
             sizes.get(&tree.key()).copied().unwrap_or_else(|| {
                 let size =
                     1 + tree.children().iter().map(|child| measure(child, sizes)).sum::<usize>();
@@ -272,11 +273,8 @@ impl Reader<'_> {
 
     fn foreign(&self, span: Span) -> Diagnostic {
         let Language { name, grammar, sort, .. } = self.language;
-        let forms: Vec<_> = grammar
-            .alternatives(*sort)
-            .iter()
-            .map(|p| self.language.show(&grammar.spelt_out(p).to_tree()))
-            .collect();
+        let forms: Vec<_> =
+            grammar.alternatives(*sort).iter().map(|p| self.language.show_production(p)).collect();
         self.source.error(span, format!("{name} does not cover this construct")).note(format!(
             "its programs are {} ::= {}",
             grammar.name(*sort),

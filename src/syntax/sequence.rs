@@ -52,9 +52,8 @@ impl Pattern {
 
     /// Each `p` that a sequence such as `p0, p1, …, p2` lists. Any other pattern lists itself.
     pub fn listed(&self) -> Vec<&Self> {
-        let lists = [Form::NIL, Form::SEQUENCE, Form::CONCAT, Form::SEGMENTS, Form::EACH];
         match self {
-            Self::Node(form, parts) | Self::Call(form, _, parts) if lists.contains(form) => {
+            Self::Node(form, parts) | Self::Call(form, _, parts) if form.is_sequence() => {
                 parts.iter().flat_map(Self::listed).collect()
             }
             _ => vec![self],

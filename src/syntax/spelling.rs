@@ -1,5 +1,7 @@
 //! The ASCII spelling of every symbol.
 
+use super::Name;
+
 /// Each symbol with its ASCII spelling. `tokens.pest` reads each spelling as one token.
 pub const SYMBOLS: &[(&str, &str)] = &[
     ("λ̄", "\\\\"),
@@ -29,6 +31,14 @@ pub const SYMBOLS: &[(&str, &str)] = &[
 /// The brackets, which rule files keep balanced.
 pub const BRACKETS: &[(&str, &str)] =
     &[("(", ")"), ("[", "]"), ("{", "}"), ("⟨", "⟩"), ("⌜", "⌝"), ("⟦", "⟧"), ("❴", "❵")];
+
+pub(super) fn is_opener(token: Name) -> bool {
+    BRACKETS.iter().any(|(opener, _)| token.is(opener))
+}
+
+pub(super) fn is_closer(token: Name) -> bool {
+    BRACKETS.iter().any(|(_, closer)| token.is(closer))
+}
 
 /// The symbol that `text` spells, also when it was pasted from a PDF.
 pub fn canonical(text: &str) -> &str {

@@ -1,13 +1,13 @@
 //! Untyped trees: programs, closures, contexts and configurations of any language.
 
-use super::{Form, Name, NameSet, Origin, Sorts};
+use super::{Form, Key, Name, NameSet, Origin, Sorts};
 use crate::shared::{Shared, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 use std::fmt;
 
 /// A finite map, from a leaf to that leaf and its image.
-pub type Map = rpds::RedBlackTreeMap<(Form, u64), (Tree, Tree)>;
+pub type Map = rpds::RedBlackTreeMap<Key, (Tree, Tree)>;
 
 /// A tree, in two words. Beside its form it carries the non-terminals that it belongs to, as bits,
 /// so that "is this a value?" costs nothing. Equality ignores them.
@@ -188,7 +188,7 @@ impl Tree {
 
     /// A key for maps and caches: two trees with the same key are equal, and equal leaves have the
     /// same key.
-    pub fn key(&self) -> (Form, u64) {
+    pub fn key(&self) -> Key {
         (self.form(), with_body!(&self.0, body => body.identity(), bits => *bits))
     }
 
@@ -247,7 +247,7 @@ impl Tree {
     /// `done` keeps what is shared, and a part without such leaves stays the node that it was.
     pub fn map_leaves(
         &self,
-        done: &mut FxHashMap<(Form, u64), Self>,
+        done: &mut FxHashMap<Key, Self>,
         change: &mut impl FnMut(&Self) -> Option<Self>,
     ) -> Self {
         if self.is_leaf() {

@@ -5,7 +5,7 @@
 
 use crate::shared::deep;
 use crate::syntax::{
-    Form, Layout, Name, Notation, Notations, Part, Sort, Tree, View, level, print,
+    Form, Key, Layout, Name, Notation, Notations, Part, Sort, Tree, View, level, print,
 };
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -37,7 +37,7 @@ pub struct Graph<'a> {
     layout: Layout,
     ids: FxHashMap<Node, Id>,
     /// The nodes of recent trees, by their keys.
-    recent: FxHashMap<(Form, u64), Id>,
+    recent: FxHashMap<Key, Id>,
     /// Each sort that gets names, with its next name.
     shared: Vec<(Sort, Name)>,
     names: BTreeMap<Id, Name>,

@@ -50,7 +50,7 @@ pub fn operator(character: char) -> Option<&'static str> {
     look_up(OPERATORS, character)
 }
 
-pub fn is_accent(character: char) -> bool {
+fn is_accent(character: char) -> bool {
     ('\u{300}'..='\u{36f}').contains(&character)
 }
 

@@ -1,6 +1,6 @@
 //! Names that a reader can type, in place of those that a run made up.
 
-use crate::syntax::{Form, Name, Notations, Tree};
+use crate::syntax::{Key, Name, Notations, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A renaming that keeps different names different, and so changes no term's meaning. It holds for
@@ -57,7 +57,7 @@ impl Legible {
     }
 
     /// A part without such names stays the node that it was.
-    fn tree(&self, tree: &Tree, done: &mut FxHashMap<(Form, u64), Tree>) -> Tree {
+    fn tree(&self, tree: &Tree, done: &mut FxHashMap<Key, Tree>) -> Tree {
         tree.map_leaves(done, &mut |leaf| {
             let old = leaf.as_name()?;
             let new = self.renamed.get(&old.spelling())?.within(old.namespace());
