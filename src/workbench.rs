@@ -157,21 +157,17 @@ impl Semantics {
             Check::new(&pair, Vec::new(), (bounds.size, bounds.random), bounds.seed, Shard::WHOLE)?
                 .run(&|_| {});
         report.mistake(&pair).map_or(Ok(()), Err)?;
-        let [with, against] = [self, other].map(|side| {
-            render::shell::path(side.file.place.source.name().trim_matches(['<', '>']))
-        });
+        let [with, against] =
+            [self, other].map(|side| side.file.place.source.name().trim_matches(['<', '>']));
+        let command =
+            render::shell::command("check", &[("with", Some(with)), ("against", Some(against))]);
         Ok(Report {
             agrees: report.verdict() == Verdict::Agree,
             counterexample: report
                 .counterexample
                 .as_ref()
                 .map(|found| pair.language.show(&found.program)),
-            text: render::check::text(
-                &pair,
-                &report,
-                &format!("rhoj check --with {with} --against {against}"),
-                Layout::width(100),
-            ),
+            text: render::check::text(&pair, &report, &command, Layout::width(100)),
         })
     }
 

@@ -8,7 +8,6 @@ use rhoj::engine::{Engine, open};
 use rhoj::limits;
 use rhoj::render::check::{add_score, json, mutants, text};
 use rhoj::render::shell;
-
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -83,12 +82,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     };
     let pair =
         Pair::new([&*left, right.as_deref().unwrap_or(&*left)], via.as_ref(), arguments.fuel);
-    let file =
-        || left.rule_file().ok_or_else(|| rhoj::Diagnostic::new("this engine has no rule file"));
     let claim = arguments
         .property
         .as_ref()
-        .map(|name| rhoj::rules::Claim::new(&file()?, name))
+        .map(|name| rhoj::rules::Claim::new(&load::rule_file(&*left)?, name))
         .transpose()?;
     let pair = claim.as_ref().map_or(pair, |claim| Pair::testing(&*left, claim, arguments.fuel));
     let pair = arguments.compare.into_iter().try_fold(pair, Pair::demanding)?;
@@ -119,20 +116,16 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         score = Some(mutation.run(&|count| progress.add(count))?);
     }
 
-    let level = arguments.compare.map(|level| level.name().to_owned());
-    let function = function.map(|path| path.to_string_lossy().into_owned());
-    let flags = [
-        ("with", &arguments.with),
-        ("against", &arguments.against),
-        ("via", &arguments.via),
-        ("apply", &function),
-        ("compare", &level),
-        ("property", &arguments.property),
+    let function = function.map(|path| path.to_string_lossy());
+    let options = [
+        ("with", arguments.with.as_deref()),
+        ("against", arguments.against.as_deref()),
+        ("via", arguments.via.as_deref()),
+        ("apply", function.as_deref()),
+        ("compare", arguments.compare.map(Comparison::name)),
+        ("property", arguments.property.as_deref()),
     ];
-    let given = flags
-        .iter()
-        .filter_map(|(flag, name)| Some(format!(" --{flag} {}", shell::path(name.as_ref()?))));
-    let command = format!("rhoj check{}", given.collect::<String>());
+    let command = shell::command("check", &options);
     let exit = if report.verdict() == Verdict::Agree { Exit::Success } else { Exit::Failed };
     let layout = arguments.layout.layout();
     let text = match arguments.format {
@@ -174,9 +167,8 @@ pub fn briefly(
     let right = against.map_or_else(|| counterpart(left), |name| load::engine(name).map(Some))?;
     let pair = Pair::new([left, right.as_deref().unwrap_or(left)], None, fuel);
     let report = Check::new(&pair, Vec::new(), (None, None), 0, Shard::WHOLE)?.run(&|_| {});
-    let against =
-        against.map(|name| format!(" --against {}", shell::path(name))).unwrap_or_default();
-    Ok(text(&pair, &report, &format!("rhoj check --with {}{against}", shell::path(name)), layout))
+    let command = shell::command("check", &[("with", Some(name)), ("against", against)]);
+    Ok(text(&pair, &report, &command, layout))
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

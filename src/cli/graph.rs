@@ -62,10 +62,10 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         (Format::Text, _) => view.text(),
         (Format::Json, _) => format!("{}\n", view.json()),
         (Format::Dot, _) => view.dot(),
-        (Format::Html, _) => page(
-            &view,
-            &format!("rhoj trace --with {} {}", shell::path(&with), arguments.program.quoted()),
-        ),
+        (Format::Html, _) => {
+            let trace = shell::command("trace", &[("with", Some(&with))]);
+            page(&view, &format!("{trace} {}", arguments.program.quoted()))
+        }
     };
     output.write(&text)?;
     Ok(conclude(&graph, output).unwrap_or(Exit::Success))

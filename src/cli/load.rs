@@ -18,6 +18,10 @@ pub fn definition(name: &str) -> Result<Arc<Definition>> {
     read(source(name, Path::new(""))?, &Files).map(Arc::new)
 }
 
+pub fn rule_file(engine: &dyn Engine) -> Result<Arc<Definition>> {
+    engine.rule_file().ok_or_else(|| Diagnostic::new("this engine has no rule file"))
+}
+
 /// `function` is a program to apply to each output.
 pub fn translation(name: &str, is_dynamic: bool, function: Option<&Path>) -> Result<Translation> {
     let translation = Translation::new(&definition(name)?, is_dynamic)?;

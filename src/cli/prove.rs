@@ -7,7 +7,7 @@ use rhoj::check::Pair;
 use rhoj::engine::open;
 use rhoj::limits;
 use rhoj::prove::{coq, prove, refute};
-use rhoj::render::{proof::Finding, shell::path};
+use rhoj::render::{proof::Finding, shell};
 use rhoj::rules::{FileKind, Stage, print_machine};
 use rhoj::syntax::Layout;
 
@@ -67,10 +67,8 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
             Finding::Unproved(unmet, search)
         }
     };
-    let against = against
-        .or((second.name == first.name).then_some(with))
-        .map(|name| format!(" --against {}", path(name)));
-    let command = format!("rhoj check --with {}{}", path(with), against.unwrap_or_default());
+    let against = against.or((second.name == first.name).then_some(with));
+    let command = shell::command("check", &[("with", Some(with)), ("against", against)]);
     let exit = if matches!(finding, Finding::Proved(_)) { Exit::Success } else { Exit::Failed };
     let text = match (arguments.format, &finding) {
         (Format::Text, _) => finding.text(&command, arguments.layout.layout()),

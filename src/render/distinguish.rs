@@ -1,6 +1,6 @@
 //! The end of a search for a distinguishing context, as text and as JSON.
 
-use super::shell::{path, quoted};
+use super::shell::{command, quoted};
 use super::standalone;
 use crate::check::{Distinction, Finding, Observation, Search, Tried};
 use crate::limits::{self, counted, thousands};
@@ -21,12 +21,12 @@ fn reproduction(
     with: Option<&str>,
     layout: Layout,
 ) -> [String; 2] {
-    let with = with.map(|name| format!(" --with {}", path(name))).unwrap_or_default();
+    let eval = command("eval", &[("with", with)]);
     let fuel = (search.fuel > limits::EVAL_FUEL).then(|| format!(" --fuel {}", search.fuel));
     let fuel = fuel.unwrap_or_default();
     found.programs.each_ref().map(|program| {
         let program = show(search, program, layout.flat());
-        format!("rhoj eval{with}{fuel} -e {}", quoted(&program))
+        format!("{eval}{fuel} -e {}", quoted(&program))
     })
 }
 

@@ -1,6 +1,6 @@
 //! Results and traces as JSON.
 
-use super::{Names, Step, TraceFormat, TraceOptions, standalone};
+use super::{Names, Step, TraceFormat, TraceOptions, result::state_letters, standalone};
 use crate::engine::{Converter, Engine, Evaluation, Outcome};
 use crate::syntax::{Layout, Tree, print};
 use serde_json::{Map, Value, json};
@@ -25,9 +25,7 @@ pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) 
 /// Each piece of the final state under its letter. `result` starts with the value.
 pub fn state(engine: &dyn Engine, result: &[Tree], layout: Layout) -> Value {
     let (file, flat) = (engine.rule_file(), layout.flat());
-    let letters = file.iter().flat_map(|file| {
-        file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
-    });
+    let letters = file.iter().flat_map(|file| state_letters(file));
     letters.zip(result.iter().skip(1).map(|tree| standalone(tree, engine.about(), flat))).collect()
 }
 

@@ -3,6 +3,7 @@
 use super::Names;
 use crate::engine::{About, Converter, Engine, Evaluation, Outcome};
 use crate::limits::{counted, thousands};
+use crate::rules::Definition;
 use crate::syntax::{Diagnostic, Layout, Name, Notations, Sort, Tree, print};
 
 /// A tree followed by the definitions of the names in it, one to a line unless the layout is flat.
@@ -10,12 +11,15 @@ pub fn standalone(tree: &Tree, about: &About, layout: Layout) -> String {
     labelled(vec![(String::new(), tree.clone())], about, layout)
 }
 
+/// The letter of each piece of the final state.
+pub(super) fn state_letters(file: &Definition) -> impl Iterator<Item = String> {
+    file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
+}
+
 /// A value, and under it each piece of the final state.
 pub fn with_state(engine: &dyn Engine, result: Vec<Tree>, layout: Layout) -> String {
     let file = (result.len() > 1).then(|| engine.rule_file()).flatten();
-    let letters = file.iter().flat_map(|file| {
-        file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
-    });
+    let letters = file.iter().flat_map(|file| state_letters(file));
     labelled(
         [String::new()].into_iter().chain(letters).zip(result).collect(),
         engine.about(),

@@ -9,3 +9,11 @@ pub fn quoted(word: &str) -> String {
 pub fn path(path: &str) -> String {
     if path.starts_with('-') && path != "-" { quoted(&format!("./{path}")) } else { quoted(path) }
 }
+
+/// `rhoj VERB`, with each option that has a value. The values are names or paths.
+pub fn command(verb: &str, options: &[(&str, Option<&str>)]) -> String {
+    let given = options.iter().filter_map(|(flag, value)| Some((flag, path((*value)?))));
+    given.fold(format!("rhoj {verb}"), |command, (flag, value)| {
+        format!("{command} --{flag} {value}")
+    })
+}

@@ -10,12 +10,11 @@ use crate::cli::{eval, graph, input, judge, load, load::is_listed, progress::Pro
 use rhoj::engine::{Engine, Evaluation, Method, Outcome};
 use rhoj::limits::{self, counted, thousands};
 use rhoj::render::{Selection, Trace, TraceOptions, latex::Wrapping, text::Text};
-use rhoj::rules::{Definition, Header};
+use rhoj::rules::Header;
 use rhoj::syntax::{self, Diagnostic, Source, Tree};
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -179,21 +178,11 @@ impl<'a> Session<'a> {
             (Command::Fuel, "default") => self.memory.fuel = None,
             (Command::Fuel, _) => self.memory.fuel = Some(count()?),
             (Command::Show, "") => {
-                self.output.line(layout.spell(self.file()?.place.source.text().trim_end()))?
+                let file = load::rule_file(self.engine)?;
+                self.output.line(layout.spell(file.place.source.text().trim_end()))?
             }
             (Command::Check, _) => self.check(argument)?,
-            (Command::Judge, _) => {
-                let (file, program) = (self.file()?, self.program()?);
-                let (source, style) =
-                    (entry::source(argument)?, (judge::Format::Text, Wrapping::Document, layout));
-                judge::report(
-                    &file,
-                    (&program, &source),
-                    self.fuel(limits::ATTEMPTS),
-                    style,
-                    self.output,
-                )?;
-            }
+            (Command::Judge, _) => self.judge(argument)?,
             (Command::Help, _) => self.output.write(&command::help())?,
             (Command::Quit, "") => return Ok(Break(None)),
             _ => return Err(command.misused(argument).into()),
@@ -201,11 +190,11 @@ impl<'a> Session<'a> {
         Ok(Continue(()))
     }
 
-    fn file(&self) -> Result<Arc<Definition>> {
-        Ok(self
-            .engine
-            .rule_file()
-            .ok_or_else(|| Diagnostic::new("this engine has no rule file"))?)
+    fn judge(&mut self, term: &str) -> Result<()> {
+        let (file, program) = (load::rule_file(self.engine)?, self.program()?);
+        let (source, fuel) = (entry::source(term)?, self.fuel(limits::ATTEMPTS));
+        let style = (judge::Format::Text, Wrapping::Document, self.memory.layout.layout());
+        judge::report(&file, (&program, &source), fuel, style, self.output).map(drop)
     }
 
     fn check(&mut self, other: &str) -> Result<()> {
