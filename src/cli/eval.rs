@@ -10,10 +10,7 @@ use std::time::{Duration, Instant};
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    program: input::Program,
-    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or fast]
-    #[arg(long, value_name = "ENGINE")]
-    with: Option<String>,
+    subject: input::Subject<Arguments>,
     /// Give up after this many steps [default: 20000000], or states if there is a choice [default: 100000]
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
@@ -30,10 +27,13 @@ pub struct Arguments {
     layout: LayoutArguments,
 }
 
+impl input::DefaultEngine for Arguments {
+    const NAME: &str = "fast";
+}
+
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let source = arguments.program.source()?;
-    let engine =
-        &*load::engine(&arguments.program.engine(&source, arguments.with.as_deref(), "fast"))?;
+    let (source, with) = arguments.subject.open()?;
+    let engine = &*load::engine(&with)?;
     let (language, layout) = (&engine.about().language, arguments.layout.layout());
     let lines = if arguments.each_line { language.each_line(&source)? } else { vec![source] };
     let programs =

@@ -22,10 +22,7 @@ enum Format {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    program: input::Program,
-    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or rhoj]
-    #[arg(long, value_name = "ENGINE")]
-    with: Option<String>,
+    subject: input::Subject<Arguments>,
     /// Give up after this many states
     #[arg(long, value_name = "N", default_value_t = limits::GRAPH_FUEL)]
     fuel: u64,
@@ -39,9 +36,12 @@ pub struct Arguments {
     layout: LayoutArguments,
 }
 
+impl input::DefaultEngine for Arguments {
+    const NAME: &str = "rhoj";
+}
+
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let source = arguments.program.source()?;
-    let with = arguments.program.engine(&source, arguments.with.as_deref(), "rhoj");
+    let (source, with) = arguments.subject.open()?;
     let mut engine = load::engine(&with)?;
     if let Some(twin) = engine.rule_file().filter(|_| engine.space().is_none()) {
         engine = engine::open(&twin)?;
@@ -64,7 +64,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
         (Format::Dot, _) => view.dot(),
         (Format::Html, _) => {
             let trace = shell::command("trace", &[("with", Some(&with))]);
-            page(&view, &format!("{trace} {}", arguments.program.quoted()))
+            page(&view, &format!("{trace} {}", arguments.subject.program.quoted()))
         }
     };
     output.write(&text)?;

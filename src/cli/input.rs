@@ -8,6 +8,7 @@ use rhoj::rules::Header;
 use rhoj::syntax::{Diagnostic, Language, Result, Scope, Source, Tree};
 use std::fs::File;
 use std::io::{self, Read};
+use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -49,6 +50,37 @@ impl Program {
             .map(str::to_owned)
             .or_else(|| source.directives("with").find_map(named))
             .unwrap_or_else(|| default.to_owned())
+    }
+}
+
+/// The engine of a command, if neither `--with` nor the program names one.
+pub trait DefaultEngine {
+    const NAME: &str;
+}
+
+// A program and `--with`, for the command `C`. clap would take a doc comment here for help.
+#[derive(clap::Args)]
+pub struct Subject<C: DefaultEngine> {
+    #[command(flatten)]
+    pub program: Program,
+    #[arg(long, value_name = "ENGINE", help = with_help(C::NAME))]
+    with: Option<String>,
+    #[arg(skip)]
+    command: PhantomData<C>,
+}
+
+fn with_help(default: &str) -> String {
+    format!(
+        "A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or {default}]"
+    )
+}
+
+impl<C: DefaultEngine> Subject<C> {
+    /// The text of the program, and the name of the engine to run it on.
+    pub fn open(&self) -> Result<(Source, String)> {
+        let source = self.program.source()?;
+        let engine = self.program.engine(&source, self.with.as_deref(), C::NAME);
+        Ok((source, engine))
     }
 }
 

@@ -68,10 +68,7 @@ pub fn needs_latex(option: &str, is_given: bool, is_latex: bool) -> Result<()> {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    program: input::Program,
-    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or reduce]
-    #[arg(long, value_name = "ENGINE")]
-    with: Option<String>,
+    subject: input::Subject<Arguments>,
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
     fuel: u64,
@@ -105,10 +102,13 @@ pub struct Arguments {
     compact: bool,
 }
 
+impl input::DefaultEngine for Arguments {
+    const NAME: &str = "reduce";
+}
+
 pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Exit, Failure> {
     let wrapping = arguments.fragment.wrapping(arguments.format == Format::Latex)?;
-    let source = arguments.program.source()?;
-    let with = arguments.program.engine(&source, arguments.with.as_deref(), "reduce");
+    let (source, with) = arguments.subject.open()?;
     let engine = &*traceable(load::engine(&with)?, output)?;
     let about = engine.about();
     let program = input::read(&source, &about.language, true, output)?;
