@@ -15,7 +15,7 @@ pub struct Arguments {
     #[arg(long)]
     uncompressed: bool,
     #[command(flatten)]
-    typesetting: super::trace::Typesetting,
+    typesetting: super::typesetting::Typesetting,
     #[command(flatten)]
     layout: LayoutArguments,
 }

@@ -1,7 +1,7 @@
 //! `rhoj judge`
 
 use super::output::{Exit, Failure, LayoutArguments, Output};
-use super::{input, load, trace::Fragment};
+use super::{input, load, typesetting::Fragment};
 use rhoj::limits;
 use rhoj::render::judgment::Shown;
 use rhoj::render::latex::Wrapping;

@@ -17,6 +17,7 @@ mod repl;
 mod show;
 mod trace;
 mod translate;
+mod typesetting;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Exit, Failure, Output};

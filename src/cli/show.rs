@@ -2,7 +2,7 @@
 
 use super::load;
 use super::output::{Exit, Failure, Output};
-use super::trace::{Fragment, needs_latex};
+use super::typesetting::{Fragment, needs_latex};
 use rhoj::render::latex::{Extent, figure};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

@@ -19,7 +19,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     apply: Option<PathBuf>,
     #[command(flatten)]
-    typesetting: super::trace::Typesetting,
+    typesetting: super::typesetting::Typesetting,
     #[command(flatten)]
     layout: LayoutArguments,
 }
