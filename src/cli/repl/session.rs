@@ -1,6 +1,8 @@
 //! What each command does.
 
-use super::choose::{self, Path as Choices};
+mod stepping;
+
+use super::choose::Path as Choices;
 use super::command::{self, Command};
 use super::lines::{Lines, is_interrupted};
 use super::received::Input;
@@ -273,51 +275,6 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Moves along a run that has choices, and lists the next ones.
-    fn choose(&mut self, command: Command, count: u64) -> Result<()> {
-        let path = self.choices.as_mut().ok_or_else(no_walk)?;
-        match command {
-            Command::Pick => path.take(count)?,
-            Command::Back => path.back(count),
-            _ => (0..count).take_while(|_| !is_interrupted()).try_for_each(|_| path.take(1))?,
-        }
-        let (text, end) = path.show();
-        self.output.write(&text)?;
-        self.again = end.is_none().then_some(Command::Next);
-        end.map_or(Ok(()), |end| self.conclude(&end))
-    }
-
-    fn start_walk(&mut self) -> Result<()> {
-        if self.engine.about().is_nondeterministic {
-            self.choices =
-                Some(Choices::new(graph::space(self.engine)?, &self.program()?, self.options())?);
-            return self.choose(Command::Next, 0);
-        }
-        let (trace, text) = self.start_trace(self.fuel(limits::EVAL_FUEL))?;
-        self.walk = Some(Walk::new(trace, text));
-        self.forward(1)
-    }
-
-    fn forward(&mut self, count: u64) -> Result<()> {
-        let walk = self.walk.as_mut().ok_or_else(no_walk)?;
-        if walk.end().is_some() {
-            return Err(choose::over().into());
-        }
-        for _ in 0..count {
-            let Some(entry) = walk.forward() else { break };
-            self.output.write(entry)?;
-        }
-        let end = walk.end().cloned();
-        self.again = end.is_none().then_some(Command::Next);
-        end.map_or(Ok(()), |end| self.conclude(&end))
-    }
-
-    fn back(&mut self, count: u64) -> Result<()> {
-        let walk = self.walk.as_mut().ok_or_else(no_walk)?;
-        self.again = Some(Command::Back);
-        self.output.write(walk.back(count))
-    }
-
     /// If the engine does not load, the old one stays.
     fn switch(&mut self, name: &str) -> Result<Flow> {
         let loaded = Loaded::new(name);
@@ -361,10 +318,6 @@ impl<'a> Session<'a> {
         }
         Ok(Continue(()))
     }
-}
-
-fn no_walk() -> Diagnostic {
-    Diagnostic::new("there is no run to step through").hint("start one with `:step TERM`")
 }
 
 /// The error for a run that Ctrl-C or the fuel cut short, in the words of the prompt.
