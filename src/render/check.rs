@@ -131,51 +131,98 @@ pub fn mutants(score: &Score, layout: Layout) -> String {
     layout.spell(&text)
 }
 
-pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> String {
+/// The verdict, in one sentence.
+fn headline(pair: &Pair, report: &Report) -> String {
     let [left, right] = pair.abouts().map(|about| about.name.as_str());
     let via = pair.via.map(|via| format!(", via {},", via.name())).unwrap_or_default();
     let programs = counted(report.tally.programs, "program");
-    let mut text = match report.verdict() {
+    match report.verdict() {
         Verdict::Agree if let Some(claim) = pair.claim => {
             format!(
-                "{} holds in {left}: {} of {programs} met its premises, and none failed.\n\n",
+                "{} holds in {left}: {} of {programs} met its premises, and none failed.",
                 claim.name,
                 thousands(report.tally.value)
             )
         }
         Verdict::Disagree if let Some(claim) = pair.claim => {
             format!(
-                "{} fails in {left}, at program {}.\n\n",
+                "{} fails in {left}, at program {}.",
                 claim.name,
                 thousands(report.tally.programs)
             )
         }
         Verdict::Agree if pair.is_alone => {
-            format!("{left} gives at most one result, for each of {programs}.\n\n")
+            format!("{left} gives at most one result, for each of {programs}.")
         }
         Verdict::Disagree
             if pair.is_alone
                 && report.counterexample.as_ref().is_some_and(|found| found.expected.is_none()) =>
         {
             format!(
-                "{left} has a program with two results, at program {}.\n\n",
+                "{left} has a program with two results, at program {}.",
                 thousands(report.tally.programs)
             )
         }
         Verdict::Agree => {
-            format!("{left} and {right}{via} agree: no difference in {programs}.\n\n")
+            format!("{left} and {right}{via} agree: no difference in {programs}.")
         }
-        Verdict::Inconclusive => format!("Inconclusive: {}.\n\n", doubt(pair, report)),
+        Verdict::Inconclusive => format!("Inconclusive: {}.", doubt(pair, report)),
         Verdict::Disagree
             if report.counterexample.as_ref().is_some_and(|found| found.expected.is_some()) =>
         {
-            format!("{left} and {right}{via} disagree with an `# expect:` line.\n\n")
+            format!("{left} and {right}{via} disagree with an `# expect:` line.")
         }
         Verdict::Disagree => format!(
-            "{left} and {right}{via} disagree, at program {}.\n\n",
+            "{left} and {right}{via} disagree, at program {}.",
             thousands(report.tally.programs)
         ),
+    }
+}
+
+/// What a check without a counterexample left untested, and what to do about it.
+fn warnings(pair: &Pair, report: &Report) -> String {
+    let [left, right] = pair.abouts().map(|about| about.name.as_str());
+    let mut text = String::new();
+    for (at, name) in [left, right].into_iter().enumerate() {
+        let unused = never_fired(pair, report, at);
+        // A translation need not use all of its target.
+        if !unused.is_empty() && (at == 0 || (pair.via.is_none() && !pair.is_alone)) {
+            text +=
+                &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
+        }
+    }
+    for (name, side) in [left, right].into_iter().zip(&report.tally.one_sided) {
+        if let Some((_, program)) = &side.smallest {
+            let count = counted(side.programs, "program");
+            text += &format!(
+                "\nwarning: {name} alone does not finish {count}, even with more fuel; the smallest is\n  {program}\n"
+            );
+        }
+    }
+    for file in &report.tally.untested {
+        text += &format!("\nwarning: {file} did not finish, so its `# expect:` line is untested\n");
+    }
+    if let Some((program, error)) = &report.tally.first_limit {
+        let shown = &program[..program.floor_char_boundary(300)];
+        let cut = if shown.len() < program.len() { " …" } else { "" };
+        text +=
+            &format!("\nwarning: the first program past another limit is {shown}{cut}\n{error}\n");
+    }
+    text += match report.doubt {
+        Some(Doubt::Blind) => {
+            "\nEvery result is a function. Say how to compare them, as in `unload v ↦ term(v)`.\n"
+        }
+        Some(Doubt::NoneFinished | Doubt::Lopsided) if report.tally.fuel > 0 => {
+            "\nRaise the fuel with --fuel.\n"
+        }
+        _ => "",
     };
+    text
+}
+
+pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> String {
+    let [left, right] = pair.abouts().map(|about| about.name.as_str());
+    let mut text = headline(pair, report) + "\n\n";
     let margin = left.width().max(right.width()).max("programs".len());
     let mut add =
         |label: &str, items: Vec<String>| text += &row(label, margin, items, layout.width);
@@ -243,41 +290,7 @@ pub fn text(pair: &Pair, report: &Report, command: &str, layout: Layout) -> Stri
                 .collect(),
         );
     }
-    for (at, name) in [left, right].into_iter().enumerate() {
-        let unused = never_fired(pair, report, at);
-        // A translation need not use all of its target.
-        if !unused.is_empty() && (at == 0 || (pair.via.is_none() && !pair.is_alone)) {
-            text +=
-                &format!("\nwarning: these rules of {name} never fired: {}\n", unused.join(", "));
-        }
-    }
-    for (name, side) in [left, right].into_iter().zip(&report.tally.one_sided) {
-        if let Some((_, program)) = &side.smallest {
-            let count = counted(side.programs, "program");
-            text += &format!(
-                "\nwarning: {name} alone does not finish {count}, even with more fuel; the smallest is\n  {program}\n"
-            );
-        }
-    }
-    for file in &report.tally.untested {
-        text += &format!("\nwarning: {file} did not finish, so its `# expect:` line is untested\n");
-    }
-    if let Some((program, error)) = &report.tally.first_limit {
-        let shown = &program[..program.floor_char_boundary(300)];
-        let cut = if shown.len() < program.len() { " …" } else { "" };
-        text +=
-            &format!("\nwarning: the first program past another limit is {shown}{cut}\n{error}\n");
-    }
-    text += match report.doubt {
-        Some(Doubt::Blind) => {
-            "\nEvery result is a function. Say how to compare them, as in `unload v ↦ term(v)`.\n"
-        }
-        Some(Doubt::NoneFinished | Doubt::Lopsided) if report.tally.fuel > 0 => {
-            "\nRaise the fuel with --fuel.\n"
-        }
-        _ => "",
-    };
-    layout.spell(&text)
+    layout.spell(&(text + &warnings(pair, report)))
 }
 
 pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
@@ -295,29 +308,29 @@ pub fn json(pair: &Pair, report: &Report, command: &str) -> Value {
         "against": right.name,
         "via": pair.via.map(|via| via.name()),
         "comparison": report.comparison.name(),
-    "property": pair.claim.map(|claim| &claim.name),
+        "property": pair.claim.map(|claim| &claim.name),
         "met_premises": pair.claim.map(|_| report.tally.value + u64::from(found.is_some())),
         "runs": report.tally.runs,
-    "one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
-    "one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
-    "inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),
-    "size": report.size,
+        "one_sided": one_sided.iter().map(|side| side.programs).sum::<u64>(),
+        "one_sided_by": {"with": unfinished(&one_sided[0]), "against": unfinished(&one_sided[1])},
+        "inconclusive": report.doubt.filter(|_| found.is_none()).map(|_| doubt(pair, report)),
+        "size": report.size,
         "seed": report.seed,
         "fuel": pair.fuel,
         "shard": format!("{}/{}", report.shard.index, report.shard.count),
         "sources": {"given": given, "enumerated": enumerated, "random": random},
         "left_out": left_out(pair),
-    "outcomes": counts(&outcomes(report)),
+        "outcomes": counts(&outcomes(report)),
         "first_limit": report.tally.first_limit.as_ref().map(|(program, error)| json!({"program": program, "limit": error.title()})),
-    "untested": report.tally.untested,
-    "rules": counts(&fired(pair, report, 0)),
+        "untested": report.tally.untested,
+        "rules": counts(&fired(pair, report, 0)),
         "against_rules": counts(&fired(pair, report, 1)),
         "never_fired": {"with": never_fired(pair, report, 0), "against": never_fired(pair, report, 1)},
         "step_ratio": report.tally.step_ratio.map(|(min, max)| json!({"min": min, "max": max})),
         "failure": found.map(|found| json!({
             "size": found.size,
             "smallest": found.smallest_over.is_some(),
-    "literals": found.smallest_over,
+            "literals": found.smallest_over,
             "file": found.file,
             "expected": found.expected,
             "step": found.difference.step.map(|(step, _)| step),

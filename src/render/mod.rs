@@ -1,4 +1,4 @@
-//! Traces, results and rule files as text, JSON, LaTeX or HTML.
+//! Traces, graphs, results, reports and rule files as text, JSON, LaTeX or HTML.
 
 pub mod check;
 mod counterexample;
