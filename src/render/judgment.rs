@@ -70,7 +70,7 @@ impl<'a> Shown<'a> {
         self.layout.spell(&self.file.show_relation(instance.relation, &instance.sides))
     }
 
-    pub fn outputs(&self) -> Vec<String> {
+    fn outputs(&self) -> Vec<String> {
         let outputs = self.instances.iter().take(1).flat_map(|first| first.sides[1].children());
         outputs.map(|tree| print(tree, &self.file.notations, self.layout.flat()).text).collect()
     }

@@ -108,7 +108,7 @@ fn proved(proof: &Proof) -> String {
 }
 
 impl Finding<'_> {
-    pub fn verdict(&self) -> &'static str {
+    fn verdict(&self) -> &'static str {
         match self {
             Self::Proved(_) => "proved",
             Self::Unproved(_, search) if search.1.counterexample.is_some() => "refuted",

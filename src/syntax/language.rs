@@ -41,7 +41,7 @@ impl Language {
     }
 
     /// The namespace of the names that are programs by themselves, and so of the predefined ones.
-    pub fn variables(&self) -> Namespace {
+    fn variables(&self) -> Namespace {
         let sorts = self.grammar.reachable(self.sort).into_iter();
         let names = sorts.flat_map(|sort| self.grammar.alternatives(sort));
         let mut spaces = names.filter_map(|name| self.grammar.namespace_of(name));

@@ -70,7 +70,7 @@ impl View<'_> {
     }
 
     /// Each stuck state, and why it is.
-    pub fn stuck(&self) -> impl Iterator<Item = (u32, String)> {
+    fn stuck(&self) -> impl Iterator<Item = (u32, String)> {
         self.graph.ends.iter().filter_map(|(state, outcome)| {
             let Outcome::Stuck(at) = outcome else { return None };
             Some((
