@@ -22,10 +22,7 @@ enum Format {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    program: input::Program,
-    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or rhoj]
-    #[arg(long, value_name = "ENGINE")]
-    with: Option<String>,
+    subject: input::Subject<Arguments>,
     /// Give up after this many states
     #[arg(long, value_name = "N", default_value_t = limits::GRAPH_FUEL)]
     fuel: u64,
@@ -39,9 +36,12 @@ pub struct Arguments {
     layout: LayoutArguments,
 }
 
+impl input::DefaultEngine for Arguments {
+    const NAME: &str = "rhoj";
+}
+
 pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> {
-    let source = arguments.program.source()?;
-    let with = arguments.program.engine(&source, arguments.with.as_deref(), "rhoj");
+    let (source, with) = arguments.subject.open()?;
     let mut engine = load::engine(&with)?;
     if let Some(twin) = engine.rule_file().filter(|_| engine.space().is_none()) {
         engine = engine::open(&twin)?;
@@ -56,17 +56,16 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let view = View { space, graph: &graph, layout };
     let text = match (arguments.format, space.moves(&graph.states[0])) {
         (Format::Text, Ok(moves)) if arguments.depth == Some(1) => {
-            let options =
-                TraceOptions { layout, colour: output.colour, ..TraceOptions::plain(layout.width) };
+            let options = TraceOptions { colour: output.colour, ..TraceOptions::plain(layout) };
             reducts(space, &graph.states[0], &moves, options)
         }
         (Format::Text, _) => view.text(),
         (Format::Json, _) => format!("{}\n", view.json()),
         (Format::Dot, _) => view.dot(),
-        (Format::Html, _) => page(
-            &view,
-            &format!("rhoj trace --with {} {}", shell::path(&with), arguments.program.quoted()),
-        ),
+        (Format::Html, _) => {
+            let trace = shell::command("trace", &[("with", Some(&with))]);
+            page(&view, &format!("{trace} {}", arguments.subject.program.quoted()))
+        }
     };
     output.write(&text)?;
     Ok(conclude(&graph, output).unwrap_or(Exit::Success))

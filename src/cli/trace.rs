@@ -1,10 +1,10 @@
 //! `rhoj trace`
 
 use super::output::{Exit, Failure, LayoutArguments, Output};
-use super::{input, load, progress::Progress};
+use super::{input, load, progress::Progress, typesetting::Fragment};
 use rhoj::engine::{About, Engine, Evaluation};
 use rhoj::limits;
-use rhoj::render::latex::{Latex, Wrapping};
+use rhoj::render::latex::Latex;
 use rhoj::render::{Event, Selection, Trace, TraceFormat, TraceOptions};
 use rhoj::render::{html::Page, json, text::Text};
 use rhoj::rules::Chooser;
@@ -25,53 +25,9 @@ enum Format {
 }
 
 #[derive(clap::Args)]
-pub struct Fragment {
-    /// With --format latex, print a piece to \input in place of a whole document
-    #[arg(long)]
-    fragment: bool,
-}
-
-impl Fragment {
-    pub fn wrapping(&self, is_latex: bool) -> Result<Wrapping> {
-        needs_latex("--fragment", self.fragment, is_latex)?;
-        Ok(if self.fragment { Wrapping::Fragment } else { Wrapping::Document })
-    }
-}
-
-/// The choice between text and LaTeX.
-#[derive(clap::Args)]
-pub struct Typesetting {
-    /// How to print it
-    #[arg(long, value_parser = ["text", "latex"], default_value = "text")]
-    format: String,
-    #[command(flatten)]
-    fragment: Fragment,
-}
-
-impl Typesetting {
-    /// There is none for text.
-    pub fn wrapping(&self) -> Result<Option<Wrapping>> {
-        let is_latex = self.format == "latex";
-        Ok(Some(self.fragment.wrapping(is_latex)?).filter(|_| is_latex))
-    }
-}
-
-pub fn needs_latex(option: &str, is_given: bool, is_latex: bool) -> Result<()> {
-    if is_given && !is_latex {
-        return Err(
-            Diagnostic::new(format!("{option} is only for LaTeX")).hint("add --format latex")
-        );
-    }
-    Ok(())
-}
-
-#[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    program: input::Program,
-    /// A name from `rhoj list`, or a rule file [default: the program's `# with:` line, or reduce]
-    #[arg(long, value_name = "ENGINE")]
-    with: Option<String>,
+    subject: input::Subject<Arguments>,
     /// Give up after this many steps
     #[arg(long, value_name = "N", default_value_t = limits::TRACE_FUEL)]
     fuel: u64,
@@ -105,10 +61,13 @@ pub struct Arguments {
     compact: bool,
 }
 
+impl input::DefaultEngine for Arguments {
+    const NAME: &str = "reduce";
+}
+
 pub fn run(arguments: &Arguments, output: &mut Output) -> std::result::Result<Exit, Failure> {
     let wrapping = arguments.fragment.wrapping(arguments.format == Format::Latex)?;
-    let source = arguments.program.source()?;
-    let with = arguments.program.engine(&source, arguments.with.as_deref(), "reduce");
+    let (source, with) = arguments.subject.open()?;
     let engine = &*traceable(load::engine(&with)?, output)?;
     let about = engine.about();
     let program = input::read(&source, &about.language, true, output)?;

@@ -1,6 +1,6 @@
 //! The end of a search for a distinguishing context, as text and as JSON.
 
-use super::shell::{path, quoted};
+use super::shell::{command, quoted};
 use super::standalone;
 use crate::check::{Distinction, Finding, Observation, Search, Tried};
 use crate::limits::{self, counted, thousands};
@@ -21,12 +21,12 @@ fn reproduction(
     with: Option<&str>,
     layout: Layout,
 ) -> [String; 2] {
-    let with = with.map(|name| format!(" --with {}", path(name))).unwrap_or_default();
+    let eval = command("eval", &[("with", with)]);
     let fuel = (search.fuel > limits::EVAL_FUEL).then(|| format!(" --fuel {}", search.fuel));
     let fuel = fuel.unwrap_or_default();
     found.programs.each_ref().map(|program| {
-        let program = show(search, program, Layout { width: Layout::FLAT.width, ..layout });
-        format!("rhoj eval{with}{fuel} -e {}", quoted(&program))
+        let program = show(search, program, layout.flat());
+        format!("{eval}{fuel} -e {}", quoted(&program))
     })
 }
 
@@ -88,7 +88,7 @@ fn coverage(search: &Search, tried: &Tried) -> String {
 pub fn json(search: &Search, finding: &Finding, with: Option<&str>, layout: Layout) -> Value {
     let (about, found, tried) =
         (search.engine.about(), finding.distinction.as_ref(), &finding.tried);
-    let flat = Layout { ascii: layout.ascii, ..Layout::FLAT };
+    let flat = layout.flat();
     let line = |tree| show(search, tree, flat);
     let result = |result: &Observation| standalone(&result.to_tree(), about, flat);
     json!({

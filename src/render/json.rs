@@ -1,15 +1,13 @@
 //! Results and traces as JSON.
 
-use super::{Names, Step, TraceFormat, TraceOptions, standalone};
+use super::{Names, Step, TraceFormat, TraceOptions, result::state_letters, standalone};
 use crate::engine::{Converter, Engine, Evaluation, Outcome};
 use crate::syntax::{Layout, Tree, print};
 use serde_json::{Map, Value, json};
 
 /// The record of `eval`, which also ends a trace. A run that passed a limit has none.
 pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) -> Option<Value> {
-    let show = |tree: &Tree| {
-        standalone(tree, engine.about(), Layout { ascii: layout.ascii, ..Layout::FLAT })
-    };
+    let show = |tree: &Tree| standalone(tree, engine.about(), layout.flat());
     let (steps, converter) = (evaluation.steps, &mut Converter::default());
     Some(match &evaluation.outcome {
         Outcome::Value(value) => {
@@ -26,10 +24,8 @@ pub fn evaluation(engine: &dyn Engine, evaluation: &Evaluation, layout: Layout) 
 
 /// Each piece of the final state under its letter. `result` starts with the value.
 pub fn state(engine: &dyn Engine, result: &[Tree], layout: Layout) -> Value {
-    let (file, flat) = (engine.rule_file(), Layout { ascii: layout.ascii, ..Layout::FLAT });
-    let letters = file.iter().flat_map(|file| {
-        file.final_state().into_iter().map(|sort| file.grammar.name(sort).to_string())
-    });
+    let (file, flat) = (engine.rule_file(), layout.flat());
+    let letters = file.iter().flat_map(|file| state_letters(file));
     letters.zip(result.iter().skip(1).map(|tree| standalone(tree, engine.about(), flat))).collect()
 }
 
@@ -71,7 +67,7 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(engine: &'a dyn Engine, options: TraceOptions) -> Self {
-        let layout = Layout { ascii: options.layout.ascii, ..Layout::FLAT };
+        let layout = options.layout.flat();
         Self { engine, layout, names: options.names(engine.about()) }
     }
 }

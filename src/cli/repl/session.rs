@@ -1,6 +1,8 @@
 //! What each command does.
 
-use super::choose::{self, Path as Choices};
+mod stepping;
+
+use super::choose::Path as Choices;
 use super::command::{self, Command};
 use super::lines::{Lines, is_interrupted};
 use super::received::Input;
@@ -10,12 +12,11 @@ use crate::cli::{eval, graph, input, judge, load, load::is_listed, progress::Pro
 use rhoj::engine::{Engine, Evaluation, Method, Outcome};
 use rhoj::limits::{self, counted, thousands};
 use rhoj::render::{Selection, Trace, TraceOptions, latex::Wrapping, text::Text};
-use rhoj::rules::{Definition, Header};
+use rhoj::rules::Header;
 use rhoj::syntax::{self, Diagnostic, Source, Tree};
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -179,21 +180,11 @@ impl<'a> Session<'a> {
             (Command::Fuel, "default") => self.memory.fuel = None,
             (Command::Fuel, _) => self.memory.fuel = Some(count()?),
             (Command::Show, "") => {
-                self.output.line(layout.spell(self.file()?.place.source.text().trim_end()))?
+                let file = load::rule_file(self.engine)?;
+                self.output.line(layout.spell(file.place.source.text().trim_end()))?
             }
             (Command::Check, _) => self.check(argument)?,
-            (Command::Judge, _) => {
-                let (file, program) = (self.file()?, self.program()?);
-                let (source, style) =
-                    (entry::source(argument)?, (judge::Format::Text, Wrapping::Document, layout));
-                judge::report(
-                    &file,
-                    (&program, &source),
-                    self.fuel(limits::ATTEMPTS),
-                    style,
-                    self.output,
-                )?;
-            }
+            (Command::Judge, _) => self.judge(argument)?,
             (Command::Help, _) => self.output.write(&command::help())?,
             (Command::Quit, "") => return Ok(Break(None)),
             _ => return Err(command.misused(argument).into()),
@@ -201,11 +192,11 @@ impl<'a> Session<'a> {
         Ok(Continue(()))
     }
 
-    fn file(&self) -> Result<Arc<Definition>> {
-        Ok(self
-            .engine
-            .rule_file()
-            .ok_or_else(|| Diagnostic::new("this engine has no rule file"))?)
+    fn judge(&mut self, term: &str) -> Result<()> {
+        let (file, program) = (load::rule_file(self.engine)?, self.program()?);
+        let (source, fuel) = (entry::source(term)?, self.fuel(limits::ATTEMPTS));
+        let style = (judge::Format::Text, Wrapping::Document, self.memory.layout.layout());
+        judge::report(&file, (&program, &source), fuel, style, self.output).map(drop)
     }
 
     fn check(&mut self, other: &str) -> Result<()> {
@@ -257,7 +248,7 @@ impl<'a> Session<'a> {
 
     fn options(&self) -> TraceOptions {
         let (layout, colour) = (self.memory.layout.layout(), self.output.colour);
-        TraceOptions { layout, colour, ..TraceOptions::plain(layout.width) }
+        TraceOptions { colour, ..TraceOptions::plain(layout) }
     }
 
     /// The trace of the last term, and its format.
@@ -282,51 +273,6 @@ impl<'a> Session<'a> {
         finished(end)?;
         self.output.conclude(self.engine, end, self.memory.layout.layout());
         Ok(())
-    }
-
-    /// Moves along a run that has choices, and lists the next ones.
-    fn choose(&mut self, command: Command, count: u64) -> Result<()> {
-        let path = self.choices.as_mut().ok_or_else(no_walk)?;
-        match command {
-            Command::Pick => path.take(count)?,
-            Command::Back => path.back(count),
-            _ => (0..count).take_while(|_| !is_interrupted()).try_for_each(|_| path.take(1))?,
-        }
-        let (text, end) = path.show();
-        self.output.write(&text)?;
-        self.again = end.is_none().then_some(Command::Next);
-        end.map_or(Ok(()), |end| self.conclude(&end))
-    }
-
-    fn start_walk(&mut self) -> Result<()> {
-        if self.engine.about().is_nondeterministic {
-            self.choices =
-                Some(Choices::new(graph::space(self.engine)?, &self.program()?, self.options())?);
-            return self.choose(Command::Next, 0);
-        }
-        let (trace, text) = self.start_trace(self.fuel(limits::EVAL_FUEL))?;
-        self.walk = Some(Walk::new(trace, text));
-        self.forward(1)
-    }
-
-    fn forward(&mut self, count: u64) -> Result<()> {
-        let walk = self.walk.as_mut().ok_or_else(no_walk)?;
-        if walk.end().is_some() {
-            return Err(choose::over().into());
-        }
-        for _ in 0..count {
-            let Some(entry) = walk.forward() else { break };
-            self.output.write(entry)?;
-        }
-        let end = walk.end().cloned();
-        self.again = end.is_none().then_some(Command::Next);
-        end.map_or(Ok(()), |end| self.conclude(&end))
-    }
-
-    fn back(&mut self, count: u64) -> Result<()> {
-        let walk = self.walk.as_mut().ok_or_else(no_walk)?;
-        self.again = Some(Command::Back);
-        self.output.write(walk.back(count))
     }
 
     /// If the engine does not load, the old one stays.
@@ -372,10 +318,6 @@ impl<'a> Session<'a> {
         }
         Ok(Continue(()))
     }
-}
-
-fn no_walk() -> Diagnostic {
-    Diagnostic::new("there is no run to step through").hint("start one with `:step TERM`")
 }
 
 /// The error for a run that Ctrl-C or the fuel cut short, in the words of the prompt.

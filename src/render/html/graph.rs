@@ -5,7 +5,7 @@
 
 use crate::shared::deep;
 use crate::syntax::{
-    Form, Layout, Name, Notation, Notations, Part, Sort, Tree, View, level, print,
+    Form, Key, Layout, Name, Notation, Notations, Part, Sort, Tree, View, level, print,
 };
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -37,17 +37,17 @@ pub struct Graph<'a> {
     layout: Layout,
     ids: FxHashMap<Node, Id>,
     /// The nodes of recent trees, by their keys.
-    recent: FxHashMap<(Form, u64), Id>,
+    recent: FxHashMap<Key, Id>,
     /// Each sort that gets names, with its next name.
     shared: Vec<(Sort, Name)>,
     names: BTreeMap<Id, Name>,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(notations: &'a Notations, shared: &[(Sort, Name)], ascii: bool) -> Self {
+    pub fn new(notations: &'a Notations, shared: &[(Sort, Name)], layout: Layout) -> Self {
         Self {
             notations,
-            layout: Layout { ascii, ..Layout::FLAT },
+            layout: layout.flat(),
             ids: FxHashMap::default(),
             recent: FxHashMap::default(),
             shared: shared.to_vec(),
