@@ -115,6 +115,41 @@ rules
 }
 
 #[test]
+fn environments_that_are_maps_stay_shared_both_ways() {
+    let cek = machine(
+        "machine cek
+syntax
+  n : integer
+  x : name
+  ρ : x ↦ v
+  t ::= n | x | λx. t {binds x in t} | t t | t / t {left 7}
+  v ::= n | clo(x, t, ρ)
+  K ::= halt | arg(t, ρ, K) | fun(v, K) | over(t, ρ, K) | under(v, K)
+sugar  let x = t0 in t1 ≡ (λx. t1) t0
+configurations  ⟨t, ρ, K⟩ | ⟨K, v⟩
+start  t ↦ ⟨t, ∅, halt⟩
+transitions
+  (Int)    ⟨n, ρ, K⟩                  ⇒  ⟨K, n⟩
+  (Var)    ⟨x, ρ, K⟩                  ⇒  ⟨K, ρ{x}⟩
+  (Lam)    ⟨λx. t, ρ, K⟩              ⇒  ⟨K, clo(x, t, ρ)⟩
+  (App)    ⟨t0 t1, ρ, K⟩              ⇒  ⟨t0, ρ, arg(t1, ρ, K)⟩
+  (Arg)    ⟨arg(t, ρ, K), v⟩          ⇒  ⟨t, ρ, fun(v, K)⟩
+  (Beta)   ⟨fun(clo(x, t, ρ), K), v⟩  ⇒  ⟨t, ρ{x ↦ v}, K⟩
+  (Div)    ⟨t0 / t1, ρ, K⟩            ⇒  ⟨t0, ρ, over(t1, ρ, K)⟩
+  (Over)   ⟨over(t, ρ, K), v⟩         ⇒  ⟨t, ρ, under(v, K)⟩
+  (Under)  ⟨under(n0, K), n1⟩         ⇒  ⟨K, {n0 / n1}⟩
+  (Zero)   ⟨under(n0, K), n1⟩         ⇒  ⟨K, 7⟩  {otherwise}
+  (Halt)   ⟨halt, v⟩                  ⇒  v",
+    );
+    // As a tree, the last environment has 2⁸⁰ entries.
+    let definitions: String = (0..80).map(|at| format!("let g{at} = λy. y in ")).collect();
+    let (value, share) = result(&cek, &format!("{definitions} g3 (g70 8 / 0) / g0 2"));
+    assert!(value == "3" && share > 0.99, "{value}, {share}");
+    let (seen, _) = compare(&cek, &parse(&cek, &format!("{definitions} (λg5. λz. z) 1")), 1_000);
+    assert!(seen.end.is_ok());
+}
+
+#[test]
 fn a_run_comes_back_after_what_it_leaves_to_the_executor() {
     let file = "calculus asking extends rhoj-arith
 syntax  t ::= … | ask

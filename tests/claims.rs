@@ -1,6 +1,7 @@
 //! Runs every row of the tables in `docs/papers.md`, whose last section gives their format.
 
 mod common;
+use rayon::prelude::*;
 use rhoj::engine::Catalog;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -149,7 +150,7 @@ fn run_all(claims: impl Iterator<Item = Claim>) -> Vec<(Claim, Value)> {
         let report = claim.run();
         (claim, report)
     };
-    claims.map(with_report).collect()
+    claims.collect::<Vec<_>>().into_par_iter().map(with_report).collect()
 }
 
 static REPORTS: LazyLock<Vec<(Claim, Value)>> = LazyLock::new(|| run_all(claims()));

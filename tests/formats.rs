@@ -36,6 +36,13 @@ fn a_page_has_the_same_markup_whatever_it_quotes() {
 }
 
 #[test]
+fn a_page_has_the_elements_of_a_sequence() {
+    let run = data(&page(&["trace", "--with", "lambda-n-ary", "-e", "(λ(x, y). x)(1, 2)"]));
+    let forms = run["run"]["graph"]["forms"].as_array().unwrap();
+    assert!(forms.iter().all(|form| form["items"][0] != "…"), "{forms:?}");
+}
+
+#[test]
 fn a_page_grows_with_the_steps_and_not_with_the_depth() {
     let calls = "(λf. f f) (λf. succ (f f))";
     for (engine, program, steps) in [

@@ -2,6 +2,7 @@
 
 mod common;
 use common::{answer, piped, rhoj};
+use rayon::prelude::*;
 use serde_json::Value;
 
 const WITH_J: [&str; 5] = ["stackless", "secd", "secd-disentangled", "burge", "burge-disentangled"];
@@ -157,14 +158,14 @@ fn every_engine_holds_the_limits() {
     let lambdas = format!("{}0", "λx. ".repeat(10_000));
     let arguments = format!("(λi. {}7) (λx. x)", "i ".repeat(100_000));
     let recursion = "(λx. succ (x x)) (λx. succ (x x))";
-    for engine in every_engine() {
+    every_engine().collect::<Vec<_>>().into_par_iter().for_each(|engine| {
         assert_eq!(eval(engine, &nested, "1000000"), "10000", "{engine}");
         assert_eq!(eval(engine, &lambdas, "10"), "function", "{engine}");
         assert_eq!(eval(engine, &arguments, "10000000"), "7", "{engine}");
         assert_eq!(eval(engine, recursion, "100000"), "fuel", "{engine}");
         let run = rhoj(&["eval", "-e", "succ 9223372036854775807", "--with", engine]);
         assert!(run.code == 2 && run.stderr.contains("integer overflow"), "{run:?}");
-    }
+    });
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod common;
 use common::{definition, rhoj, with_files};
+use rayon::prelude::*;
 use rhoj::check::{Check, Comparison, Pair, Shard, Verdict};
 use rhoj::engine::open;
 use rhoj::prove::prove;
@@ -62,9 +63,9 @@ fn no_mutant_that_differs_is_proved() {
         let first = Arc::new(definition(first).unwrap());
         assert!(prove(&first, &second).is_ok());
         let edits = mutants(&second);
-        for edit in edits.iter().step_by(edits.len() / 120 + 1) {
-            let Some(edited) = edit.definition().map(Arc::new) else { continue };
-            tried += 1;
+        let some = edits.par_iter().step_by(edits.len() / 120 + 1);
+        let loaded = some.filter_map(|edit| Some((edit, Arc::new(edit.definition()?))));
+        let checked = loaded.map(|(edit, edited)| {
             if prove(&first, &edited).is_ok() {
                 let engines = [&first, &edited].map(|file| open(file).unwrap());
                 let pair = Pair::new([&*engines[0], &*engines[1]], None, 300)
@@ -74,7 +75,8 @@ fn no_mutant_that_differs_is_proved() {
                     Check::new(&pair, Vec::new(), (Some(4), Some(1500)), 0, Shard::WHOLE).unwrap();
                 assert_eq!(check.run(&|_| {}).verdict(), Verdict::Agree, "{}", edit.line());
             }
-        }
+        });
+        tried += checked.count();
     }
     assert!(tried > 250, "{tried}");
 }

@@ -251,3 +251,10 @@ fn ctrl_c_ends_a_prompt_that_is_piped() {
         assert_eq!(prompt.child.wait().unwrap().code(), Some(130));
     }
 }
+
+#[test]
+fn judging_the_last_term_quotes_it() {
+    let run = piped(&["repl", "--with", "rhoj-typed"], ":judge succ succ\n:judge\n");
+    let all = run.all();
+    assert_eq!(all.matches("1 | succ succ").count(), 2, "{all}");
+}

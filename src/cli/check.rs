@@ -167,6 +167,7 @@ pub fn briefly(
     let right = against.map_or_else(|| counterpart(left), |name| load::engine(name).map(Some))?;
     let pair = Pair::new([left, right.as_deref().unwrap_or(left)], None, fuel);
     let report = Check::new(&pair, Vec::new(), (None, None), 0, Shard::WHOLE)?.run(&|_| {});
+    report.mistake(&pair).map_or(Ok(()), Err)?;
     let command = shell::command("check", &[("with", Some(name)), ("against", against)]);
     Ok(text(&pair, &report, &command, layout))
 }

@@ -38,8 +38,14 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<Exit, Failure> 
     let lines = if arguments.each_line { language.each_line(&source)? } else { vec![source] };
     let programs =
         lines.into_iter().map(|line| input::read(&line, language, !arguments.each_line, output));
+    let programs = programs.collect::<Result<Vec<_>, _>>()?;
+    if arguments.state && engine.about().is_nondeterministic {
+        output.aside(
+            "warning: `--state` shows nothing where there are choices; `rhoj graph` shows states",
+        );
+    }
     let mut first_failure = None;
-    for program in programs.collect::<Result<Vec<_>, _>>()? {
+    for program in programs {
         let exit = if engine.about().is_nondeterministic {
             super::graph::results(
                 engine,

@@ -306,6 +306,27 @@ impl Grammar {
         Tree::map(new).sorted(sorts)
     }
 
+    /// `map` without a key, with its sorts.
+    pub fn remove(&self, map: &Tree, key: &Tree) -> Tree {
+        let rest = if let View::Map(old) = map.view() {
+            old.remove(&key.key())
+        } else {
+            super::Map::new()
+        };
+        if rest.is_empty() {
+            return self.classify(Tree::constant(Form::EMPTY));
+        }
+        let holds = |(keys, images, sorts): &&(Sort, Sort, Sorts)| {
+            let fits = |(key, image): &(Tree, Tree)| {
+                key.sorts().contains(*keys) && image.sorts().contains(*images)
+            };
+            map.sorts().includes(*sorts) || rest.values().all(fits)
+        };
+        let sorts =
+            self.maps.iter().filter(holds).fold(Sorts::NONE, |all, (.., sorts)| all | *sorts);
+        Tree::map(rest).sorted(sorts)
+    }
+
     /// A tree of another grammar, with the sorts of this one. `done` keeps what is shared.
     pub fn adopt(&self, tree: &Tree, done: &mut FxHashMap<Key, Tree>) -> Tree {
         let key = tree.is_shared().then(|| tree.key());

@@ -45,7 +45,7 @@ pub use name::{Name, Namespace, Origin};
 pub use notation::{Associativity, Item, Notation, Notations, Part, level};
 pub use parser::{Phrase, Shape, parse};
 pub use pattern::{Bindings, Pattern, Variable};
-pub use printer::{Printed, print};
+pub use printer::{Printed, print, written_elements};
 pub use program::Scope;
 pub use sort::{Sort, Sorts};
 pub use source::{Place, Source, Span};

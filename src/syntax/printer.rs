@@ -305,7 +305,7 @@ impl<'a> Printer<'a> {
 }
 
 /// What stands between the commas of a sequence, or of a pattern for one.
-fn written_elements(list: &Tree) -> Vec<Tree> {
+pub fn written_elements(list: &Tree) -> Vec<Tree> {
     let (mut pending, mut all) = (vec![list], Vec::new());
     while let Some(tree) = pending.pop() {
         match tree.form() {

@@ -192,9 +192,10 @@ impl Tree {
         (self.form(), with_body!(&self.0, body => body.identity(), bits => *bits))
     }
 
-    /// Whether this node may be part of more than one tree.
+    /// Whether a walk should remember this node, since it may be met again. A map always may: maps
+    /// share entries, so an image that holds it is met from each of them.
     pub fn is_shared(&self) -> bool {
-        with_body!(&self.0, body => body.is_shared(), _ => false)
+        self.form() == Form::MAP || with_body!(&self.0, body => body.is_shared(), _ => false)
     }
 
     /// Where a node keeps its free names. A leaf keeps none.

@@ -184,7 +184,7 @@ impl<'a> Session<'a> {
                 self.output.line(layout.spell(file.place.source.text().trim_end()))?
             }
             (Command::Check, _) => self.check(argument)?,
-            (Command::Judge, _) => self.judge(argument)?,
+            (Command::Judge, _) => self.judge()?,
             (Command::Help, _) => self.output.write(&command::help())?,
             (Command::Quit, "") => return Ok(Break(None)),
             _ => return Err(command.misused(argument).into()),
@@ -192,9 +192,9 @@ impl<'a> Session<'a> {
         Ok(Continue(()))
     }
 
-    fn judge(&mut self, term: &str) -> Result<()> {
+    fn judge(&mut self) -> Result<()> {
         let (file, program) = (load::rule_file(self.engine)?, self.program()?);
-        let (source, fuel) = (entry::source(term)?, self.fuel(limits::ATTEMPTS));
+        let (source, fuel) = (self.term()?.clone(), self.fuel(limits::ATTEMPTS));
         let style = (judge::Format::Text, Wrapping::Document, self.memory.layout.layout());
         judge::report(&file, (&program, &source), fuel, style, self.output).map(drop)
     }
@@ -220,11 +220,14 @@ impl<'a> Session<'a> {
         self.lines.folder().join(command::path(argument))
     }
 
+    fn term(&self) -> Result<&Source> {
+        let none = || Diagnostic::new("there is no term yet").hint("write one after the command");
+        Ok(self.memory.term.as_ref().ok_or_else(none)?)
+    }
+
     /// The last term, with its names replaced.
     fn program(&self) -> Result<Tree> {
-        let none = || Diagnostic::new("there is no term yet").hint("write one after the command");
-        let source = self.memory.term.as_ref().ok_or_else(none)?;
-        Ok(self.memory.names.read(source, &self.engine.about().language)?)
+        Ok(self.memory.names.read(self.term()?, &self.engine.about().language)?)
     }
 
     fn evaluate(&mut self) -> Result<()> {

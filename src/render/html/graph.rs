@@ -6,6 +6,7 @@
 use crate::shared::deep;
 use crate::syntax::{
     Form, Key, Layout, Name, Notation, Notations, Part, Sort, Tree, View, level, print,
+    written_elements,
 };
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -26,6 +27,8 @@ enum Node {
 enum Shape {
     Form(Form),
     Negative,
+    /// So many elements of a sequence.
+    Elements(usize),
     /// A map holds a binary tree of entries, so that two maps share all but a few nodes.
     Map,
     Entries,
@@ -75,6 +78,13 @@ impl<'a> Graph<'a> {
                     })
                     .collect();
                 Node::Branch(Shape::Map, smallvec![self.entries(&entries)])
+            }
+            View::Node(form, [_, ..]) if form.is_sequence() => {
+                let elements = written_elements(tree);
+                Node::Branch(
+                    Shape::Elements(elements.len()),
+                    elements.iter().map(|it| self.add(it)).collect(),
+                )
             }
             View::Node(form, children @ [_, ..]) => {
                 Node::Branch(Shape::Form(form), children.iter().map(|it| self.add(it)).collect())
@@ -136,6 +146,10 @@ impl<'a> Graph<'a> {
         let free = json!({"lowest": level::OPEN, "followed": false});
         let (level, items) = match shape {
             Shape::Negative => (level::INFIX, json!([free])),
+            Shape::Elements(count) => {
+                let items = std::iter::repeat_n([json!(", "), free], count).flatten().skip(1);
+                (level::ATOM, items.collect())
+            }
             Shape::Map => (level::ATOM, json!(["{", free, "}"])),
             Shape::Entries => (level::ATOM, json!([free, ", ", free])),
             Shape::Entry => (level::ATOM, json!([free, self.layout.spell(" ↦ "), free])),

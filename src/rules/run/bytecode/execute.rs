@@ -94,10 +94,14 @@ impl Interpreter<'_> {
                 Instruction::Classify { from, tests, to } => {
                     set!(to, heap.classify(from.read::<1>(registers)[0], tests))
                 }
-                Instruction::Arithmetic { operator, operands, to } => {
+                Instruction::Arithmetic { operator, operands, to, otherwise } => {
                     let [left, right] = operands.read(registers);
                     let (left, right) = (heap.as_integer(left)?, heap.as_integer(right)?);
-                    set!(to, heap.integer(arithmetic(*operator, left, right).ok()?));
+                    match arithmetic(*operator, left, right) {
+                        Ok(n) => set!(to, heap.integer(n)),
+                        Err(stop) if stop.is_failure() => next = *otherwise,
+                        Err(_) => return None,
+                    }
                 }
                 Instruction::LookUp { operands, to, otherwise } => {
                     let [map, key] = operands.read(registers);

@@ -139,6 +139,7 @@ pub enum Instruction {
         operator: Form,
         operands: Operands<2>,
         to: Register,
+        otherwise: Label,
     },
     LookUp {
         operands: Operands<2>,
@@ -223,6 +224,7 @@ impl Instruction {
             | Self::HasSort { otherwise: label, .. }
             | Self::IsFrame { otherwise: label, .. }
             | Self::Compare { otherwise: label, .. }
+            | Self::Arithmetic { otherwise: label, .. }
             | Self::LookUp { otherwise: label, .. }
             | Self::Operate { otherwise: label, .. }
             | Self::Descend { otherwise: label, .. }

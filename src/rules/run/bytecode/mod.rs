@@ -16,9 +16,8 @@ use super::Code;
 use crate::limits;
 use crate::syntax::Tree;
 use execute::Pause;
-use heap::{Heap, Legend, Names, Word};
+use heap::{Export, Heap, Import, Legend, Names, Word};
 use instruction::{Instruction, Label, Switch};
-use rustc_hash::FxHashMap;
 
 /// How many transitions are taken between two looks at the fuel and the heap.
 const SLICE: u64 = 1_000;
@@ -71,18 +70,20 @@ impl<'a> Interpreter<'a> {
     ) -> Option<Self> {
         let mut heap =
             Heap::new(&code.definition.grammar, &bytecode.legend, bytecode.names.clone());
-        let done = &mut FxHashMap::default();
-        let stack = components.iter().map(|tree| heap.import(tree, done)).collect::<Option<_>>()?;
+        let mut import = Import::default();
+        let stack =
+            components.iter().map(|tree| import.word(&mut heap, tree)).collect::<Option<_>>()?;
         let (callers, fired, calls) = (Vec::new(), vec![0; bytecode.steps.len()], limits::CALLS);
         Some(Self { bytecode, code, heap, stack, callers, mode, fresh, fired, calls, is_forgetful })
     }
 
-    /// The configuration as trees, and how many nodes those have.
+    /// The configuration as trees, and their size.
     pub fn into_components(mut self) -> (Vec<Tree>, usize) {
-        let ((count, stores), done) = (self.roots(), &mut FxHashMap::default());
+        let (count, stores) = self.roots();
         let words = &mut self.stack[..count];
         self.heap.sweep(words, stores);
-        (words.iter().map(|word| self.heap.export(*word, done)).collect(), done.len())
+        let mut export = Export::new(&self.heap);
+        (words.iter().map(|word| export.tree(*word)).collect(), export.size)
     }
 
     /// The steps among the transitions in [`Self::fired`].

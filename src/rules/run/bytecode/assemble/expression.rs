@@ -1,6 +1,6 @@
 //! Right sides to instructions. All the nodes that one builds in a row take one instruction.
 
-use super::super::heap::{Classifier, Heap, Word};
+use super::super::heap::{Classifier, Heap, Import, Word};
 use super::super::instruction::{
     Build, Instruction, Label, Operand, Operands, Register, SCRATCH, ZERO,
 };
@@ -51,9 +51,12 @@ impl Assembler<'_> {
             Form::LOOK_UP => {
                 Instruction::LookUp { operands: Operands::new(&operands)?, to, otherwise }
             }
-            operator if operator.is_arithmetic() => {
-                Instruction::Arithmetic { operator, operands: Operands::new(&operands)?, to }
-            }
+            operator if operator.is_arithmetic() => Instruction::Arithmetic {
+                operator,
+                operands: Operands::new(&operands)?,
+                to,
+                otherwise,
+            },
             _ => Instruction::Operate {
                 operation: sort.map(|sort| (form, sort)),
                 operands: operands.into(),
@@ -91,7 +94,7 @@ impl Assembler<'_> {
         self.tag(leaf.form(), 0)?;
         let names = std::mem::take(&mut self.bytecode.names);
         let mut heap = Heap::new(self.grammar, &self.bytecode.legend, names);
-        let word = heap.import(leaf, &mut Default::default())?;
+        let word = Import::default().word(&mut heap, leaf)?;
         let halves = heap.children(word).iter().map(|half| Operand(ZERO, *half)).collect();
         self.bytecode.names = heap.names;
         if word.arity() == 0 {

@@ -17,6 +17,16 @@ fn shift(branch: Word) -> u32 {
     u32::from((branch.header() >> Word::SORTS_AT) as u8)
 }
 
+/// The position of the highest digit in which two keys differ, given the bits in which they do.
+fn shift_for(difference: u64) -> u32 {
+    (difference | 1).ilog2() / DIGIT_BITS * DIGIT_BITS
+}
+
+/// Whether an entry can be in a kind of map.
+fn fits([key, image]: [Word; 2], [keys, images, _]: &[u32; 3]) -> bool {
+    key.header() & keys != 0 && image.header() & images != 0
+}
+
 /// Which child of a branch holds a key with these bits.
 fn slot(bits: u64, shift: u32) -> usize {
     1 + (bits >> shift) as usize % DIGITS
@@ -30,7 +40,7 @@ impl Heap<'_> {
         wide.unwrap_or(key.payload().cast_signed().into()).cast_unsigned()
     }
 
-    fn trie(&self, map: Word) -> Word {
+    pub(super) fn trie(&self, map: Word) -> Word {
         if map.tag() == Word::MAP { self.child(map, 0) } else { Word::default() }
     }
 
@@ -44,8 +54,8 @@ impl Heap<'_> {
         (trie.arity() == ENTRY && own.tag() == key.tag() && self.bits(own) == bits).then_some(trie)
     }
 
-    pub(super) fn each_entry(&self, map: Word, mut visit: impl FnMut(Word)) {
-        let mut pending = vec![self.trie(map)];
+    pub(super) fn each_entry(&self, trie: Word, mut visit: impl FnMut(Word)) {
+        let mut pending = vec![trie];
         while let Some(trie) = pending.pop() {
             match trie.arity() {
                 ENTRY => visit(trie),
@@ -57,14 +67,48 @@ impl Heap<'_> {
 
     pub(super) fn entries(&self, map: Word) -> Vec<Word> {
         let mut all = Vec::new();
-        self.each_entry(map, |entry| all.push(entry));
+        self.each_entry(self.trie(map), |entry| all.push(entry));
         all
     }
 
-    /// The map of some keys, each before its image.
-    pub(super) fn map(&mut self, parts: &[Word]) -> Word {
-        let entries = parts.as_chunks().0.iter();
-        entries.fold(Word::default(), |map, [key, image]| self.updated(map, *key, *image))
+    /// The tries for each next digit, if this is a branch.
+    pub(super) fn branches(&self, trie: Word) -> &[Word] {
+        if trie.arity() == BRANCH { &self.children(trie)[1..] } else { &[] }
+    }
+
+    /// The map of some different keys, each before its image. `node` makes each node of its trie.
+    pub(super) fn map(
+        &mut self,
+        parts: &[Word],
+        node: &mut impl FnMut(&mut Self, u32, &[Word]) -> Word,
+    ) -> Word {
+        let mut entries = parts.as_chunks().0.to_vec();
+        entries.sort_unstable_by_key(|[key, _]| self.bits(*key));
+        let kinds =
+            self.legend.maps().iter().filter(|kind| entries.iter().all(|it| fits(*it, kind)));
+        let header = kinds.fold(Word::MAP.into(), |header, [.., bits]| header | bits);
+        let trie = self.sorted_trie(&entries, node);
+        self.allocate(header, &[trie])
+    }
+
+    fn sorted_trie(
+        &mut self,
+        entries: &[[Word; 2]],
+        node: &mut impl FnMut(&mut Self, u32, &[Word]) -> Word,
+    ) -> Word {
+        let [[first, _], .., [last, _]] = entries else {
+            return entries.first().map_or(Word::default(), |entry| node(self, 0, entry));
+        };
+        let (own, mut children) =
+            (shift_for(self.bits(*first) ^ self.bits(*last)), [Word::default(); BRANCH]);
+        children[0] = *first;
+        let mut rest = entries;
+        for (at, child) in children.iter_mut().enumerate().skip(1) {
+            let count = rest.partition_point(|[key, _]| slot(self.bits(*key), own) <= at);
+            *child = self.sorted_trie(&rest[..count], node);
+            rest = &rest[count..];
+        }
+        node(self, own << Word::SORTS_AT, &children)
     }
 
     /// As [`Grammar::update`](crate::syntax::Grammar::update).
@@ -73,12 +117,12 @@ impl Heap<'_> {
         let trie = self.inserted(self.trie(map), self.bits(key), entry);
         let new = self.allocate(Word::MAP.into(), &[trie]);
         let mut header = new.header();
-        for &[keys, images, bits] in self.legend.maps() {
-            let fits =
-                |[key, image]: [Word; 2]| key.header() & keys != 0 && image.header() & images != 0;
+        for kind @ &[.., bits] in self.legend.maps() {
             let was_one = map.tag() != Word::MAP || map.header() & bits == bits;
-            let is_one = || self.entries(new).into_iter().all(|entry| fits(self.two(entry, 0)));
-            if fits([key, image]) && (was_one || (self.entry(map, key).is_some() && is_one())) {
+            let is_one =
+                || self.entries(new).into_iter().all(|entry| fits(self.two(entry, 0), kind));
+            if fits([key, image], kind) && (was_one || (self.entry(map, key).is_some() && is_one()))
+            {
                 header |= bits;
             }
         }
@@ -97,9 +141,8 @@ impl Heap<'_> {
                 trie = self.child(trie, slot(bits, shift(trie)) as u8);
                 continue;
             }
-            if let Some(highest) = difference.checked_ilog2() {
-                let (own, mut children) =
-                    (highest - highest % DIGIT_BITS, [Word::default(); BRANCH]);
+            if difference != 0 {
+                let (own, mut children) = (shift_for(difference), [Word::default(); BRANCH]);
                 children[0] = sample;
                 children[slot(bits ^ difference, own)] = trie;
                 children[slot(bits, own)] = entry;

@@ -9,6 +9,7 @@ mod terms;
 mod word;
 
 pub use classify::Classifier;
+pub use convert::{Export, Import};
 pub use names::Names;
 pub use word::{Legend, Tag, Word};
 

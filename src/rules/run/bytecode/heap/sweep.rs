@@ -39,7 +39,7 @@ impl Heap<'_> {
                 pending.push(*component);
                 continue;
             }
-            self.each_entry(*component, |entry| {
+            self.each_entry(self.trie(*component), |entry| {
                 pending.extend((!self.is_made_up(self.child(entry, 0))).then_some(entry));
             });
         }

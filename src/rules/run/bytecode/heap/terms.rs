@@ -66,7 +66,7 @@ impl Builder for Heap<'_> {
         let (header, tests) = self.legend.tests(tag);
         let word = match &parts[..] {
             [] => Word::new(header, 0),
-            entries if tag == Word::MAP => return self.map(entries),
+            entries if tag == Word::MAP => return self.map(entries, &mut Self::allocate),
             children => self.allocate(header, children),
         };
         self.classify(word, tests)

@@ -8,7 +8,7 @@ pub type Tag = u8;
 
 /// The high half is an integer, the number of a name or a location, or the address of the children.
 /// The low half is a header: 8 bits of [`Tag`], 20 of sorts and 4 of arity.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Word(u64);
 
 impl Word {
