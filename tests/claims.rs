@@ -3,6 +3,8 @@
 mod common;
 use rayon::prelude::*;
 use rhoj::engine::Catalog;
+use rhoj::rules::{Stage, print_machine};
+use rhoj::syntax::Layout;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -183,7 +185,8 @@ fn a_claim_says_proved_exactly_if_it_can_be() {
         };
         let can_be = !["--via", "--property"].iter().any(|option| claim.row.contains(option))
             && match (first, second) {
-                (Some(_), None) => common::rhoj(&[&["prove"], &sides[..]].concat()).code == 0,
+                (Some(first), None) => print_machine(&first, Stage::Pruned, Layout::FLAT)
+                    .is_ok_and(|printed| rhoj::prove::prove(&first, &printed.loaded).is_ok()),
                 (Some(first), Some(Some(second))) => rhoj::prove::prove(&first, &second).is_ok(),
                 _ => false,
             };
