@@ -14,18 +14,23 @@ impl Draft<'_> {
         if self.calculus.program_sort().is_ok_and(|programs| narrowed.contains(programs)) {
             return;
         }
-        // Each production is tried in turn, until all that are left have failed in a row.
-        let mut waiting: VecDeque<_> =
-            self.grammar.productions(self.focus).iter().rev().cloned().collect();
-        let (mut failures, unhidden) = (0, self.unhidden());
+        // Most productions go, so many are tried at once. A single one that fails is tried again
+        // later, until all that are left have failed in a row.
+        let all: Vec<_> = self.grammar.productions(self.focus).iter().rev().cloned().collect();
+        let (mut waiting, mut failures, unhidden) =
+            (VecDeque::from([&all[..]]), 0, self.unhidden());
         while failures < waiting.len()
-            && let Some(production) = waiting.pop_front()
+            && let Some(some) = waiting.pop_front()
         {
-            let grammar = self.without(&production);
+            let grammar = self.without(some);
             if let Some(functions) = self.functions_under(&grammar, narrowed, &unhidden) {
                 (self.grammar, self.functions, failures) = (grammar, functions, 0);
+            } else if some.len() > 1 {
+                let (first, second) = some.split_at(some.len() / 2);
+                waiting.push_front(second);
+                waiting.push_front(first);
             } else {
-                waiting.push_back(production);
+                waiting.push_back(some);
                 failures += 1;
             }
         }
@@ -38,11 +43,11 @@ impl Draft<'_> {
         grammar.sorts().filter(|sort| grammar.contained(*sort).contains(self.focus)).collect()
     }
 
-    fn without(&self, production: &Pattern) -> Grammar {
+    fn without(&self, productions: &[Pattern]) -> Grammar {
         self.grammar.changed(|sort, kind| match kind {
-            Kind::Productions(all) if sort == self.focus => {
-                Kind::Productions(all.iter().filter(|kept| *kept != production).cloned().collect())
-            }
+            Kind::Productions(all) if sort == self.focus => Kind::Productions(
+                all.iter().filter(|kept| !productions.contains(kept)).cloned().collect(),
+            ),
             other => other.clone(),
         })
     }
