@@ -8,8 +8,17 @@ use crate::limits::reservation::reserve_ahead;
 
 /// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
 const NURSERY: usize = 1 << 14;
-/// The cells that a growing array asks for at once, so that it is copied only while it is small.
-const RESERVED: usize = 1 << 28;
+/// The bytes that a growing array asks for at once, so that it is copied only while it is small.
+/// Past a gibibyte the binary's allocator gives no large pages, which costs a third of the speed.
+const RESERVED: usize = 768 << 20;
+
+/// How much an array may grow before all its cells get another look, if most lived at the last one.
+/// Otherwise it may double.
+const GROWTH: usize = 4;
+
+fn is_most(live: usize, size: usize) -> bool {
+    live > size / 4 * 3
+}
 
 pub struct Collector {
     /// The size at which a collection is due. Allocation itself never collects.
@@ -40,6 +49,14 @@ impl Collector {
     /// Whether the next collection looks at every cell.
     pub fn is_whole_due(&self) -> bool {
         self.old > self.old_limit
+    }
+
+    /// Puts that off if nearly all of `size` cells are known to be `live`, and says whether it did.
+    pub fn postpone_whole(&mut self, live: usize, size: usize) -> bool {
+        if is_most(live, size) {
+            self.old_limit = GROWTH * live + NURSERY;
+        }
+        is_most(live, size)
     }
 
     /// Keeps the cells that the roots lead to. `roots` and `update` must pass each pointer through
@@ -89,8 +106,7 @@ impl Collector {
         }
         roots(self);
         if is_whole {
-            // Where nearly all lives, the next look at all is likely to find little too.
-            let growth = if top > cells.len() / 4 * 3 { 4 } else { 2 };
+            let growth = if is_most(top, cells.len()) { GROWTH } else { 2 };
             self.old_limit = growth * top + NURSERY;
         }
         cells.truncate(top);
@@ -99,7 +115,7 @@ impl Collector {
         // cannot be had, the array grows as usual.
         if cells.capacity() < self.limit + NURSERY {
             if top > 4 * NURSERY {
-                reserve_ahead(cells, RESERVED);
+                reserve_ahead(cells, RESERVED / size_of::<T>());
             }
             reserve_ahead(cells, 16 * self.limit);
         }

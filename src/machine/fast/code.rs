@@ -8,17 +8,28 @@ use rustc_hash::FxHashMap;
 /// The position of a subterm in [`Code`]. The whole program is at zero.
 pub type Label = u32;
 
+/// Where the value of a variable is.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    /// At this de Bruijn index.
+    Index(u32),
+    /// It is the predefined `succ`, which needs no search.
+    Succ,
+}
+
 /// One subterm. The part of it that runs first comes next in the array.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub enum Instruction {
     Literal(i64),
-    /// A variable, as its de Bruijn index.
-    Variable(u32),
+    Variable(Slot),
     Unbound(Name),
     /// The body comes next.
     Lambda,
     /// The operand comes next, and the operator is at this label.
     Application(Label),
+    /// An application whose operand is this variable.
+    ApplicationTo(Label, Slot),
     J,
 }
 
@@ -69,7 +80,8 @@ impl Compiler {
         self.code.instructions[at] = match &**term {
             Term::Literal(n) => Instruction::Literal(*n),
             Term::Variable(x) => match self.levels.get(x) {
-                Some(bound) => Instruction::Variable(level - bound),
+                Some(0) => Instruction::Variable(Slot::Succ),
+                Some(bound) => Instruction::Variable(Slot::Index(level - bound)),
                 None => Instruction::Unbound(*x),
             },
             Term::Lambda(x, body) => {
@@ -80,7 +92,10 @@ impl Compiler {
                 self.term(operand, binder, level);
                 let label = self.code.instructions.len() as Label;
                 self.term(operator, binder, level);
-                Instruction::Application(label)
+                match self.code.instructions[at + 1] {
+                    Instruction::Variable(slot) => Instruction::ApplicationTo(label, slot),
+                    _ => Instruction::Application(label),
+                }
             }),
             Term::J => Instruction::J,
         };

@@ -14,7 +14,7 @@ mod word;
 use crate::Term;
 use crate::reduction::{Redex, Stuck, Value};
 use crate::syntax::Name;
-use code::{Code, Instruction};
+use code::{Code, Instruction, Label, Slot};
 use heap::Heap;
 use read_back::Reader;
 use stack::Stack;
@@ -67,21 +67,30 @@ impl Evaluator {
         self.contractions
     }
 
-    /// Every endless run applies endlessly, so fuel and memory are checked once an application.
+    /// The count of contractions is a local variable meanwhile, so that it stays in a register.
     #[inline(never)]
     fn advance(&mut self, until: u64) -> Result<(), Halt> {
+        let mut count = self.contractions;
+        let halt = self.apply_until(&mut count, until);
+        self.contractions = count;
+        halt
+    }
+
+    /// Every endless run applies endlessly, so fuel and memory are checked once an application.
+    #[inline(always)]
+    fn apply_until(&mut self, count: &mut u64, until: u64) -> Result<(), Halt> {
         let mut focus = self.focus;
-        while self.contractions <= until {
+        while *count <= until {
             if self.heap.is_full() {
                 focus = self.collect(focus);
             }
-            let (operator, operand) = self.next_application(focus)?;
+            let (operator, operand) = self.next_application(count, focus)?;
             focus = self.apply(operator, operand).map_err(|why| {
                 self.stack.push(operand);
                 self.focus = operator;
                 Halt::Application(operator, operand, why)
             })?;
-            self.contractions += 1;
+            *count += 1;
         }
         self.focus = focus;
         Ok(())
@@ -89,9 +98,15 @@ impl Evaluator {
 
     /// Contracts by Prop, Var and J up to the next redex `v v`, and takes that off the stack.
     #[inline(always)]
-    fn next_application(&mut self, focus: Word) -> Result<(Word, Word), Halt> {
-        let mut value = if focus.tag() == Tag::Closure { self.descend(focus)? } else { focus };
+    fn next_application(&mut self, count: &mut u64, mut focus: Word) -> Result<(Word, Word), Halt> {
         loop {
+            let value = match focus.tag() {
+                Tag::Closure => match self.descend(count, focus)? {
+                    (operator, Some(operand)) => return Ok((operator, operand)),
+                    (value, None) => value,
+                },
+                _ => focus,
+            };
             let Some(frame) = self.stack.pop(&self.heap) else {
                 self.focus = value;
                 return Err(Halt::Value(value));
@@ -99,44 +114,75 @@ impl Evaluator {
             if frame.tag() != Tag::Closure {
                 return Ok((value, frame));
             }
-            // Most operators are variables, and then the operand need not wait on the stack.
-            if let Instruction::Variable(index) = self.code.instructions[frame.number() as usize] {
-                self.contractions += 1;
-                return Ok((self.heap.lookup(frame.address(), index), value));
+            if let Some(operator) = self.at_once(count, frame.number(), frame.address()) {
+                return Ok((operator, value));
             }
             self.stack.push(value);
-            value = self.descend(frame)?;
+            focus = frame;
         }
     }
 
-    /// The value of the rightmost leaf of a closure. The operators on the way wait on the stack.
+    /// The value of a variable or of J. Most operators are one, and then the operand need not wait
+    /// on the stack.
     #[inline(always)]
-    fn descend(&mut self, closure: Word) -> Result<Word, Halt> {
+    fn at_once(&mut self, count: &mut u64, at: Label, s: Address) -> Option<Word> {
+        let value = match self.code.instructions[at as usize] {
+            Instruction::Variable(slot) => self.variable(count, slot, s),
+            Instruction::J => self.state_appender(count),
+            _ => return None,
+        };
+        Some(value)
+    }
+
+    /// Contracts by Var.
+    #[inline(always)]
+    fn variable(&mut self, count: &mut u64, slot: Slot, s: Address) -> Word {
+        *count += 1;
+        match slot {
+            Slot::Index(index) => self.heap.lookup(s, index),
+            Slot::Succ => Word::pointer(Tag::Succ, NIL),
+        }
+    }
+
+    /// Contracts by J.
+    #[inline(always)]
+    fn state_appender(&mut self, count: &mut u64) -> Word {
+        *count += 1;
+        Word::pointer(Tag::StateAppender, self.stack.capture(&mut self.heap))
+    }
+
+    /// The first value that a closure comes to, and its operand if that is not on the stack. The
+    /// frames on the way wait there.
+    #[inline(always)]
+    fn descend(&mut self, count: &mut u64, closure: Word) -> Result<(Word, Option<Word>), Halt> {
         let (mut at, s) = (closure.number(), closure.address());
-        loop {
+        let value = loop {
             match self.code.instructions[at as usize] {
                 Instruction::Application(operator) => {
-                    self.contractions += 1;
+                    *count += 1;
                     self.stack.push(Word::new(Tag::Closure, operator, s));
                     at += 1;
                 }
-                Instruction::Variable(index) => {
-                    self.contractions += 1;
-                    return Ok(self.heap.lookup(s, index));
+                Instruction::ApplicationTo(operator, slot) => {
+                    *count += 1;
+                    let operand = self.variable(count, slot, s);
+                    if let Some(value) = self.at_once(count, operator, s) {
+                        return Ok((value, Some(operand)));
+                    }
+                    self.stack.push(operand);
+                    at = operator;
                 }
-                Instruction::J => {
-                    self.contractions += 1;
-                    let dump = self.stack.capture(&mut self.heap);
-                    return Ok(Word::pointer(Tag::StateAppender, dump));
-                }
-                Instruction::Lambda => return Ok(Word::new(Tag::Function, at + 1, s)),
-                Instruction::Literal(n) => return Ok(self.heap.store_integer(n)),
+                Instruction::Variable(slot) => break self.variable(count, slot, s),
+                Instruction::J => break self.state_appender(count),
+                Instruction::Lambda => break Word::new(Tag::Function, at + 1, s),
+                Instruction::Literal(n) => break self.heap.store_integer(n),
                 Instruction::Unbound(x) => {
                     self.focus = Word::new(Tag::Closure, at, s);
                     return Err(Halt::Unbound(x, s));
                 }
             }
-        }
+        };
+        Ok((value, None))
     }
 
     /// Contracts by BetaFC, BetaSucc, BetaSA or BetaPC, and gives the next focus.

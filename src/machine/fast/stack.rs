@@ -50,7 +50,7 @@ impl Stack {
 
     /// Moves the frames of the dump to the heap, and gives it. A short control context stays. No
     /// frame moves back, so this costs a constant for each frame pushed.
-    #[inline]
+    #[inline(never)]
     pub fn capture(&mut self, heap: &mut Heap) -> Address {
         let own =
             self.frames.iter().rev().take(SHORT).take_while(|it| it.tag() != Tag::Call).count();
@@ -62,7 +62,9 @@ impl Stack {
                 _ => (heap.link(frame, context), dump),
             };
         }
-        self.frames.drain(..moved);
+        // This is a few words, which a call to copy memory would take longer for.
+        (moved..self.frames.len()).for_each(|at| self.frames[at - moved] = self.frames[at]);
+        self.frames.truncate(self.frames.len() - moved);
         (self.context, self.dump) = (context, dump);
         dump
     }

@@ -236,6 +236,18 @@ impl<'a> Compiler<'a> {
                     .filter_map(|option| option.children().get(at).cloned())
                     .collect::<Vec<_>>()
             };
+            // The parts before a hole may leave no production that has anything else there.
+            let has_hole = |option: &&Pattern| {
+                let mut before = option.children().iter().zip(&children[..at]);
+                !before.all(|(slot, part)| self.has_shape(slot, part))
+                    || option.children().get(at) == Some(child)
+            };
+            if *child == Pattern::constant(Form::HOLE)
+                && !any.is_empty()
+                && any.iter().all(has_hole)
+            {
+                continue;
+            }
             let steps = path.steps.iter().copied().chain([at as u16]).collect();
             self.tests(
                 child,

@@ -2,7 +2,7 @@
 
 use super::heap::{Heap, Word};
 use super::instruction::{
-    ARGUMENTS, Build, COMPONENTS, Exit, Instruction, Label, Register, Switch, Window, ZERO,
+    ARGUMENTS, Build, EXIT, Exit, HALF, Instruction, Label, Register, Switch, Window, ZERO,
 };
 use super::routines::{compare, cut, descend, find, is_frame, operate};
 use super::{Bytecode, Interpreter};
@@ -27,11 +27,11 @@ impl Interpreter<'_> {
         let Self {
             bytecode, code, heap, stack, callers, mode, fired, calls, fresh: committed, ..
         } = self;
-        let (Bytecode { instructions, tables, modes, .. }, fired) = (*bytecode, &mut fired[..]);
-        let (instructions, tables) = (&instructions[..], &tables[..]);
+        let (Bytecode { instructions, exits, modes, .. }, fired) = (*bytecode, &mut fired[..]);
+        let (instructions, exits) = (&instructions[..], &exits[..]);
         let (mut base, mut fresh) = (0, *committed);
         let mut registers = window(stack, base)?;
-        let mut next = switch(modes[*mode].entry, tables, heap, registers)?;
+        let mut next = switch(&modes[*mode].entry, heap, registers);
         let mut values = Vec::new();
         callers.clear();
 
@@ -39,21 +39,6 @@ impl Interpreter<'_> {
             ($to:expr, $word:expr) => {{
                 let word = $word;
                 registers[usize::from(*$to)] = word;
-            }};
-        }
-        macro_rules! fire {
-            ($exit:expr, $components:expr, $count:expr) => {{
-                let Exit { build: last, transition, mode: target, then } = $exit;
-                build(last, heap, registers);
-                let components = $components.read::<{ $count }>(registers);
-                registers[..$count].copy_from_slice(&components);
-                (*mode, *committed) = (usize::from(*target), fresh);
-                fired[usize::from(*transition)] += 1;
-                transitions -= 1;
-                if transitions == 0 {
-                    return Some(Pause::Done);
-                }
-                next = switch(*then, tables, heap, registers)?;
             }};
         }
         macro_rules! spend {
@@ -64,14 +49,24 @@ impl Interpreter<'_> {
         }
 
         loop {
-            let instruction = instructions.get(next as usize)?;
+            while let Some(exit) = exits.get((next ^ EXIT) as usize) {
+                fire(exit, heap, registers);
+                (*mode, *committed) = (usize::from(exit.mode), fresh);
+                fired[usize::from(exit.transition)] += 1;
+                transitions -= 1;
+                if transitions == 0 {
+                    return Some(Pause::Done);
+                }
+                next = switch(&exit.then, heap, registers);
+            }
+            let (instruction, after) = instructions.get(next as usize)?;
             let at = |register: &Register| registers[usize::from(*register)];
-            next += 1;
+            next = *after;
             match instruction {
-                Instruction::Switch(test) => next = switch(*test, tables, heap, registers)?,
+                Instruction::Switch(test) => next = switch(test, heap, registers),
                 Instruction::UnpackSwitch(node, to, test) => {
                     unpack(heap.two(at(node), 0), *to, registers);
-                    next = switch(*test, tables, heap, registers)?;
+                    next = switch(test, heap, registers);
                 }
                 Instruction::Open { on, tag, to, .. } if at(on).tag() == *tag => {
                     unpack(heap.two(at(on), 0), *to, registers)
@@ -195,8 +190,6 @@ impl Interpreter<'_> {
                     registers = window(stack, base)?;
                 }
 
-                Instruction::Fire4(exit, components) => fire!(exit, components, 4),
-                Instruction::Fire8(parts) => fire!(&parts.0, parts.1, COMPONENTS),
                 Instruction::Leave => return None,
             }
         }
@@ -204,15 +197,24 @@ impl Interpreter<'_> {
 }
 
 #[inline(always)]
-fn switch(
-    test: Switch,
-    tables: &[[Label; 256]],
-    heap: &Heap,
-    registers: &mut Window,
-) -> Option<Label> {
+fn switch(test: &Switch, heap: &Heap, registers: &mut Window) -> Label {
     let node = registers[usize::from(test.on)];
     unpack(heap.two(node, 0), test.to, registers);
-    Some(tables.get(test.table as usize)?[usize::from(node.tag())])
+    test.cases
+        .iter()
+        .find(|(tag, _)| *tag == node.tag())
+        .map_or(test.otherwise, |(_, label)| *label)
+}
+
+#[inline(always)]
+fn fire(exit: &Exit, heap: &mut Heap, registers: &mut Window) {
+    build(&exit.build, heap, registers);
+    let first = exit.components.read::<HALF>(registers);
+    if let Some(more) = &exit.more_components {
+        let more = more.read::<HALF>(registers);
+        registers[HALF..2 * HALF].copy_from_slice(&more);
+    }
+    registers[..HALF].copy_from_slice(&first);
 }
 
 #[inline(always)]

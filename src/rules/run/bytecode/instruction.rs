@@ -5,8 +5,10 @@ use crate::rules::Relation;
 use crate::syntax::{Form, Name, Sort};
 
 pub type Register = u8;
-/// A position in the code.
+/// The position of an instruction, or [`EXIT`] plus that of an [`Exit`]. Half of all that runs is
+/// an exit, and a test for one is cheaper than a jump by the kind of instruction.
 pub type Label = u32;
+pub const EXIT: Label = 1 << 31;
 
 /// The registers of one call.
 pub type Window = [Word; 256];
@@ -15,8 +17,9 @@ pub const ZERO: Register = 255;
 /// This one and the next take what nothing reads.
 pub const SCRATCH: Register = 253;
 
-/// The most components of a configuration, and the most arguments of a function.
-pub const COMPONENTS: usize = 8;
+/// Half of the most components of a configuration.
+pub const HALF: usize = 4;
+/// The most arguments of a function.
 pub const ARGUMENTS: usize = 6;
 
 /// A register plus a word. That is also a constant, with [`ZERO`], and a new node, with the register
@@ -62,17 +65,27 @@ impl Build {
     }
 }
 
-/// Goes to the label that a table has for the tag of a node, and unpacks the node.
-#[derive(Clone, Copy, Default)]
+/// Goes to the label for the tag of a node, and unpacks the node. The tags are tried in turn: a
+/// processor guesses such tests and runs ahead, where it would have to wait for a table.
+#[derive(Clone, Default)]
 pub struct Switch {
     pub on: Register,
     pub to: Register,
-    pub table: u32,
+    pub cases: Box<[(Tag, Label)]>,
+    pub otherwise: Label,
+}
+
+impl Switch {
+    pub fn relabel(&mut self, change: impl Fn(&mut Label)) {
+        self.cases.iter_mut().map(|(_, label)| label).chain([&mut self.otherwise]).for_each(change);
+    }
 }
 
 /// The end of a transition. It builds the last nodes, and does the first test of the next one too.
 pub struct Exit {
     pub build: Build,
+    pub components: Operands<HALF>,
+    pub more_components: Option<Box<Operands<HALF>>>,
     pub transition: u16,
     pub mode: u16,
     pub then: Switch,
@@ -203,20 +216,10 @@ pub enum Instruction {
     /// No case of a function applies.
     Fail,
 
-    Fire4(Exit, Operands<4>),
-    Fire8(Box<(Exit, Operands<COMPONENTS>)>),
     Leave,
 }
 
 impl Instruction {
-    pub fn exit(&mut self) -> Option<&mut Exit> {
-        match self {
-            Self::Fire4(exit, _) => Some(exit),
-            Self::Fire8(parts) => Some(&mut parts.0),
-            _ => None,
-        }
-    }
-
     /// Applies `change` to each label.
     pub fn relabel(&mut self, change: impl Fn(&mut Label)) {
         match self {
@@ -232,6 +235,7 @@ impl Instruction {
             | Self::TailCall { entry: label, .. }
             | Self::Go(label) => change(label),
             Self::Call { entry, otherwise, .. } => [entry, otherwise].into_iter().for_each(change),
+            Self::Switch(test) | Self::UnpackSwitch(.., test) => test.relabel(change),
             _ => {}
         }
     }

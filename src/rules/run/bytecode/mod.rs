@@ -17,15 +17,15 @@ use crate::limits;
 use crate::syntax::Tree;
 use execute::Pause;
 use heap::{Export, Heap, Import, Legend, Names, Word};
-use instruction::{Instruction, Label, Switch};
+use instruction::{Exit, Instruction, Label, Switch};
 
 /// How many transitions are taken between two looks at the fuel and the heap.
 const SLICE: u64 = 1_000;
 
 pub struct Bytecode {
-    instructions: Vec<Instruction>,
-    /// For each [`Switch`], the label of each tag.
-    tables: Vec<[Label; 256]>,
+    /// Each instruction, and where to go on after it.
+    instructions: Vec<(Instruction, Label)>,
+    exits: Vec<Exit>,
     modes: Vec<Mode>,
     /// For each transition, whether it is a step.
     steps: Vec<bool>,

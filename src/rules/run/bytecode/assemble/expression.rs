@@ -142,7 +142,7 @@ impl Assembler<'_> {
 
     pub fn build(&mut self) -> Option<()> {
         let last = self.last_build()?;
-        self.bytecode.instructions.extend((last.pairs > 0).then_some(Instruction::Build(last)));
+        self.instructions.extend((last.pairs > 0).then_some(Instruction::Build(last)));
         Some(())
     }
 
@@ -153,7 +153,7 @@ impl Assembler<'_> {
         let last = chunks.next_back().unwrap_or_default();
         for chunk in chunks {
             let build = Build::new(std::mem::replace(&mut start, SCRATCH), chunk)?;
-            self.bytecode.instructions.push(Instruction::Build(build));
+            self.instructions.push(Instruction::Build(build));
         }
         Build::new(start, last)
     }

@@ -7,7 +7,9 @@ mod scope;
 mod search;
 
 use super::heap::{Legend, Names, Tag};
-use super::instruction::{Exit, Instruction, Label, Operand, Operands, Register, SCRATCH, Switch};
+use super::instruction::{
+    EXIT, Exit, HALF, Instruction, Label, Operand, Operands, Register, SCRATCH, Switch,
+};
 use super::{Bytecode, Mode};
 use crate::rules::run::case::{Case, Expression};
 use crate::rules::run::decide::{Decision, Group};
@@ -15,6 +17,7 @@ use crate::rules::run::{Code, stores::private_stores};
 use crate::syntax::{Form, Grammar, Sort, Sorts};
 use association::Lookup;
 use scope::Registers;
+use std::iter::successors;
 
 /// The code of a machine, unless it needs more registers, forms or sorts than there are. `targets`
 /// gives the mode that each transition leads to, and whether it is a step.
@@ -43,6 +46,8 @@ struct Assembler<'a> {
     targets: &'a [(Option<usize>, bool)],
     needs: Needs,
     bytecode: Bytecode,
+    /// The instructions, until they are linked.
+    instructions: Vec<Instruction>,
     /// Instructions hold positions in this list, until all is placed. The entries of the functions come first.
     labels: Vec<Label>,
     /// The children of the new nodes that no instruction has built yet, and the register for their address.
@@ -66,9 +71,9 @@ impl<'a> Assembler<'a> {
             .map(|(at, cases)| Lookup::of(at, cases, &legend))
             .collect();
         let steps = targets.iter().map(|(_, is_step)| *is_step).collect();
-        let (instructions, tables, modes) = Default::default();
+        let (instructions, exits, modes) = Default::default();
         let bytecode =
-            Bytecode { instructions, tables, modes, steps, legend, names: Names::default() };
+            Bytecode { instructions, exits, modes, steps, legend, names: Names::default() };
         let labels = vec![0; code.functions.len()];
         Some(Self {
             code,
@@ -77,6 +82,7 @@ impl<'a> Assembler<'a> {
             needs,
             bytecode,
             labels,
+            instructions: Vec::new(),
             unbuilt: None,
             aside: Vec::new(),
             lookups,
@@ -102,27 +108,45 @@ impl<'a> Assembler<'a> {
             let stores = (0..parts.len()).filter(is_store).collect();
             self.bytecode.modes.push(Mode { entry, components: parts.len(), stores });
         }
+        let needs = self.needs;
+        Some((self.link(), needs))
+    }
+
+    /// Puts positions in place of labels. Nothing then goes to a `Go`.
+    fn link(mut self) -> Bytecode {
         for (label, instructions) in std::mem::take(&mut self.aside) {
             self.place(label);
-            self.bytecode.instructions.extend(instructions);
+            self.instructions.extend(instructions);
         }
-        for instruction in &mut self.bytecode.instructions {
-            instruction.relabel(|label| *label = self.labels[*label as usize]);
-            if let Some(exit) = instruction.exit() {
-                exit.then = self.bytecode.modes[exit.mode as usize].entry;
-            }
+        let Self { mut bytecode, instructions, labels, .. } = self;
+        let go = |at: &Label| match instructions.get(*at as usize) {
+            Some(Instruction::Go(label)) => Some(labels[*label as usize]),
+            _ => None,
+        };
+        let ends = (0..=instructions.len() as Label)
+            .map(|at| successors(Some(at), go).last().unwrap_or(at));
+        let ends: Vec<Label> = ends.collect();
+        let end = |at: Label| if at >= EXIT { at } else { ends[at as usize] };
+        let resolve = |label: &mut Label| *label = end(labels[*label as usize]);
+        bytecode.modes.iter_mut().for_each(|mode| mode.entry.relabel(resolve));
+        for exit in &mut bytecode.exits {
+            exit.then = bytecode.modes[usize::from(exit.mode)].entry.clone();
         }
-        Some((self.bytecode, self.needs))
+        for (mut instruction, after) in instructions.into_iter().zip(1..) {
+            instruction.relabel(resolve);
+            bytecode.instructions.push((instruction, end(after)));
+        }
+        bytecode
     }
 
     fn emit(&mut self, instruction: Instruction) -> Option<()> {
         self.build()?;
-        self.bytecode.instructions.push(instruction);
+        self.instructions.push(instruction);
         Some(())
     }
 
     fn here(&self) -> Label {
-        self.bytecode.instructions.len() as Label
+        self.instructions.len() as Label
     }
 
     fn label(&mut self) -> Label {
@@ -149,37 +173,31 @@ impl<'a> Assembler<'a> {
         if let Decision::Switch(path, table, branches) = decision
             && path.steps.is_empty()
         {
-            let test = self.switch(self.root(path, &scope)?, &mut scope)?;
-            return self.branches(test, table, branches, &scope).map(|()| test);
+            let test = self.switch(self.root(path, &scope)?, table, &mut scope)?;
+            return self.branches(&test, branches, &scope).map(|()| test);
         }
-        let test = Switch { to: SCRATCH, ..self.switch(0, &mut scope.clone())? };
-        self.branches(test, &[], std::slice::from_ref(decision), &scope).map(|()| test)
-    }
-
-    fn switch(&mut self, on: Register, scope: &mut Registers) -> Option<Switch> {
-        self.bytecode.tables.push([0; 256]);
-        Some(Switch { on, to: scope.unpack(on, 0)?, table: self.bytecode.tables.len() as u32 - 1 })
+        let test = Switch { to: SCRATCH, otherwise: self.label(), ..Switch::default() };
+        self.branches(&test, std::slice::from_ref(decision), &scope).map(|()| test)
     }
 
     /// `table` has the position of the branch for each form. The first is for all other forms.
-    fn branches(
-        &mut self,
-        test: Switch,
-        table: &[u16],
-        branches: &[Decision],
-        scope: &Registers,
-    ) -> Option<()> {
-        self.bytecode.tables[test.table as usize] = [self.here(); 256];
-        for (number, branch) in (0..).zip(branches) {
+    fn switch(&mut self, on: Register, table: &[u16], scope: &mut Registers) -> Option<Switch> {
+        let forms = (1..).map_while(|branch| form_of(branch, table));
+        let cases =
+            forms.map(|form| Some((self.tag(form, 0)?, self.label()))).collect::<Option<_>>()?;
+        Some(Switch { on, to: scope.unpack(on, 0)?, cases, otherwise: self.label() })
+    }
+
+    fn branches(&mut self, test: &Switch, branches: &[Decision], scope: &Registers) -> Option<()> {
+        let (others, branches) = branches.split_first()?;
+        for ((tag, label), branch) in test.cases.iter().zip(branches) {
             let mut scope = scope.clone();
-            if let Some(form) = form_of(number, table) {
-                let tag = self.tag(form, 0)?;
-                self.bytecode.tables[test.table as usize][usize::from(tag)] = self.here();
-                scope.forms.push((test.on, form));
-            }
+            scope.forms.push((test.on, self.bytecode.legend.form(*tag)));
+            self.place(*label);
             self.decision(branch, scope)?;
         }
-        Some(())
+        self.place(test.otherwise);
+        self.decision(others, scope.clone())
     }
 
     fn decision(&mut self, decision: &Decision, mut scope: Registers) -> Option<()> {
@@ -195,15 +213,15 @@ impl<'a> Assembler<'a> {
             }
             Decision::Switch(path, table, branches) => {
                 let (start, on) = (self.here(), self.load(path, &mut scope)?);
-                let (test, has_loaded) = (self.switch(on, &mut scope)?, self.here() > start);
-                let instructions = &mut self.bytecode.instructions;
+                let (test, has_loaded) = (self.switch(on, table, &mut scope)?, self.here() > start);
+                let instructions = &mut self.instructions;
                 match instructions.last_mut() {
                     Some(last @ &mut Instruction::Unpack { node, offset: 0, to }) if has_loaded => {
-                        *last = Instruction::UnpackSwitch(node, to, test)
+                        *last = Instruction::UnpackSwitch(node, to, test.clone())
                     }
-                    _ => instructions.push(Instruction::Switch(test)),
+                    _ => instructions.push(Instruction::Switch(test.clone())),
                 }
-                self.branches(test, table, branches, &scope)
+                self.branches(&test, branches, &scope)
             }
         }
     }
@@ -268,11 +286,18 @@ impl<'a> Assembler<'a> {
             self.refute(&rival.tests, &rival.guards, scope, Instruction::Leave)?;
         }
         let (transition, mode) = (case.rule.try_into().ok()?, mode.try_into().ok()?);
-        let exit = Exit { build: self.last_build()?, transition, mode, then: Switch::default() };
-        self.emit(match Operands::new(&components) {
-            Some(few) => Instruction::Fire4(exit, few),
-            None => Instruction::Fire8(Box::new((exit, Operands::new(&components)?))),
-        })
+        let (first, more) = components.split_at(components.len().min(HALF));
+        let exit = Exit {
+            build: self.last_build()?,
+            components: Operands::new(first)?,
+            more_components: Some(Box::new(Operands::new(more)?)).filter(|_| !more.is_empty()),
+            transition,
+            mode,
+            then: Switch::default(),
+        };
+        self.labels.push(EXIT + self.bytecode.exits.len() as Label);
+        self.bytecode.exits.push(exit);
+        self.emit(Instruction::Go(self.labels.len() as Label - 1))
     }
 }
 

@@ -69,7 +69,7 @@ impl Assembler<'_> {
             None => {
                 // A node in a register is built, so the unbuilt ones can go on waiting.
                 let to = scope.unpack(node, offset)?;
-                self.bytecode.instructions.push(Instruction::Unpack { node, offset, to });
+                self.instructions.push(Instruction::Unpack { node, offset, to });
                 to
             }
         };

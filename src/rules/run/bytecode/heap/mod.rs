@@ -110,8 +110,11 @@ impl<'a> Heap<'a> {
     /// Keeps what `roots` reach, and says whether addresses still have room. Now and then it
     /// sweeps the roots at `stores` first.
     pub fn collect(&mut self, roots: &mut [Word], stores: &[usize]) -> bool {
-        if self.collector.is_whole_due() {
-            self.sweep(roots, stores);
+        if self.collector.is_whole_due() && !stores.is_empty() {
+            let live = self.reachable(roots, stores);
+            if !self.collector.postpone_whole(live.words, self.size()) {
+                self.keep(&live, roots, stores);
+            }
         }
         let update = |word: Word, collector: &mut Collector| {
             Word::new(word.header(), collector.relocate(word.payload(), word.arity()))
