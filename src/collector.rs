@@ -7,14 +7,14 @@
 use crate::limits::reservation::reserve_ahead;
 
 /// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
-const NURSERY: usize = 1 << 14;
+const NURSERY: usize = 1 << 15;
 /// The bytes that a growing array asks for at once, so that it is copied only while it is small.
 /// Past a gibibyte the binary's allocator gives no large pages, which costs a third of the speed.
 const RESERVED: usize = 768 << 20;
 
 /// How much an array may grow before all its cells get another look, if most lived at the last one.
 /// Otherwise it may double.
-const GROWTH: usize = 4;
+const GROWTH: usize = 3;
 
 fn is_most(live: usize, size: usize) -> bool {
     live > size / 4 * 3

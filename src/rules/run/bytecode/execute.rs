@@ -23,6 +23,7 @@ pub enum Pause {
 
 impl Interpreter<'_> {
     /// Takes at least one transition and at most `transitions`, unless the executor must go on.
+    #[inline(never)]
     pub(super) fn execute(&mut self, mut transitions: u64) -> Option<Pause> {
         let Self {
             bytecode, code, heap, stack, callers, mode, fired, calls, fresh: committed, ..
