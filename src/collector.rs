@@ -4,12 +4,12 @@
 //! all that is live, and one from the bottom slides it together, in place. For the same reason, most
 //! collections need not look at what an earlier one kept.
 
-use crate::limits::reservation::reserve_ahead;
+use crate::limits::reservation::{grow, reserve_ahead};
 
-/// Cells to allocate between two collections, at the least. They fit in a level-2 cache.
-const NURSERY: usize = 1 << 15;
+/// Bytes to allocate between two collections, at the least. They fit in a level-2 cache.
+const NURSERY: usize = 256 << 10;
 /// The bytes that a growing array asks for at once, so that it is copied only while it is small.
-/// Past a gibibyte the binary's allocator gives no large pages, which costs a third of the speed.
+/// Past a gibibyte the binary's allocator gives no large pages.
 const RESERVED: usize = 768 << 20;
 
 /// How much an array may grow before all its cells get another look, if most lived at the last one.
@@ -21,6 +21,8 @@ fn is_most(live: usize, size: usize) -> bool {
 }
 
 pub struct Collector {
+    /// The cells that fill [`NURSERY`].
+    nursery: usize,
     /// The size at which a collection is due. Allocation itself never collects.
     pub limit: usize,
     /// The cells that are kept without a look, and how many there may be before all get one.
@@ -32,20 +34,21 @@ pub struct Collector {
     visits: usize,
 }
 
-impl Default for Collector {
-    fn default() -> Self {
+impl Collector {
+    /// A collector for cells of type `T`.
+    pub fn new<T>() -> Self {
+        let nursery = NURSERY / size_of::<T>();
         Self {
-            limit: NURSERY,
+            nursery,
+            limit: nursery,
             old: 0,
-            old_limit: NURSERY,
+            old_limit: nursery,
             blocks: Vec::new(),
             is_marking: false,
             visits: 0,
         }
     }
-}
 
-impl Collector {
     /// Whether the next collection looks at every cell.
     pub fn is_whole_due(&self) -> bool {
         self.old > self.old_limit
@@ -54,7 +57,7 @@ impl Collector {
     /// Puts that off if nearly all of `size` cells are known to be `live`, and says whether it did.
     pub fn postpone_whole(&mut self, live: usize, size: usize) -> bool {
         if is_most(live, size) {
-            self.old_limit = GROWTH * live + NURSERY;
+            self.old_limit = GROWTH * live + self.nursery;
         }
         is_most(live, size)
     }
@@ -76,7 +79,7 @@ impl Collector {
         (self.is_marking, self.visits) = (true, 0);
         roots(self);
         // Each allocation pays a constant share of visiting the roots, however many there are.
-        let headroom = self.visits.max(NURSERY);
+        let headroom = self.visits.max(self.nursery);
         for block in (0..self.blocks.len()).rev() {
             // A cell may mark more of its own block.
             let mut seen = 0;
@@ -107,17 +110,18 @@ impl Collector {
         roots(self);
         if is_whole {
             let growth = if is_most(top, cells.len()) { GROWTH } else { 2 };
-            self.old_limit = growth * top + NURSERY;
+            self.old_limit = growth * top + self.nursery;
         }
         cells.truncate(top);
         (self.old, self.limit) = (top, top + headroom);
         // Growing copies the array, and pages that stay untouched cost nothing. If this much
         // cannot be had, the array grows as usual.
-        if cells.capacity() < self.limit + NURSERY {
-            if top > 4 * NURSERY {
+        if cells.capacity() < self.limit + self.nursery {
+            if top > 4 * self.nursery {
                 reserve_ahead(cells, RESERVED / size_of::<T>());
             }
             reserve_ahead(cells, 16 * self.limit);
+            grow(cells, headroom + self.nursery);
         }
         unmoved
     }

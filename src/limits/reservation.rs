@@ -9,10 +9,27 @@ thread_local!(static IS_UNDER_WAY: Cell<bool> = const { Cell::new(false) });
 /// Makes room for `count` more items, if that can be had and costs nothing while it is untouched.
 pub(crate) fn reserve_ahead<T>(items: &mut Vec<T>, count: usize) {
     if !IS_FORBIDDEN.load(Relaxed) {
-        IS_UNDER_WAY.set(true);
-        let _ = items.try_reserve(count);
-        IS_UNDER_WAY.set(false);
+        attempt(|| items.try_reserve(count).is_ok());
     }
+}
+
+/// Makes room for `count` more items. It doubles a full array, or grows it by less if it must.
+pub(crate) fn grow<T>(items: &mut Vec<T>, count: usize) {
+    for part in [1, 2, 4, 8] {
+        let more = count.max(items.len() / part);
+        if items.capacity() - items.len() >= count
+            || attempt(|| items.try_reserve_exact(more).is_ok())
+        {
+            return;
+        }
+    }
+}
+
+fn attempt(allocate: impl FnOnce() -> bool) -> bool {
+    IS_UNDER_WAY.set(true);
+    let is_granted = allocate();
+    IS_UNDER_WAY.set(false);
+    is_granted
 }
 
 /// For a process whose untouched pages count against a limit.

@@ -23,7 +23,7 @@ impl Heap {
     pub fn new() -> Self {
         let mut cells = Vec::with_capacity(32);
         cells.push(Cell { head: Word::pointer(Tag::Call, NIL), next: NIL, scope: 0 });
-        Self { cells, collector: Collector::default() }
+        Self { cells, collector: Collector::new::<Cell>() }
     }
 
     #[inline]

@@ -30,7 +30,7 @@ pub struct Heap<'a> {
 
 impl<'a> Heap<'a> {
     pub fn new(grammar: &'a Grammar, legend: &'a Legend, names: Names) -> Self {
-        let (words, collector, free) = Default::default();
+        let ((words, free), collector) = (Default::default(), Collector::new::<Word>());
         Self { words, collector, grammar, legend, names, free, is_sound: true }
     }
 
