@@ -67,7 +67,6 @@ pub fn page(view: &View, command: &str) -> String {
     let style = [include_str!("../html/page.css"), include_str!("../html/reductions.css")].concat();
     let script = include_str!("../html/reductions.js").replace("export {};", "");
     crate::render::html::assemble(
-        "rhoj graph",
         include_str!("../html/reductions.html"),
         &style,
         &script,

@@ -179,25 +179,17 @@ impl TraceFormat for Page<'_> {
             .filter(|line| !line.starts_with("import "))
             .map(|line| line.trim_start_matches("export "))
             .collect();
-        assemble(
-            "rhoj trace",
-            include_str!("page.html"),
-            &STYLES.concat(),
-            &script.join("\n"),
-            &data,
-        )
+        assemble(include_str!("page.html"), &STYLES.concat(), &script.join("\n"), &data)
     }
 }
 
-/// Puts the head before the body of a page, and fills their placeholders. The data goes in last, so
-/// that nothing in it is taken for one.
-pub(super) fn assemble(title: &str, body: &str, style: &str, script: &str, data: &str) -> String {
+/// Fills the placeholders of a page. The data goes in last, so that nothing in it is taken for one.
+pub(super) fn assemble(page: &str, style: &str, script: &str, data: &str) -> String {
     // In JSON a `<` can only be inside a string, and only a `<` can end a script.
     let data = format!(">{}<", data.replace('<', "\\u003c"));
-    [include_str!("head.html"), body]
-        .concat()
-        .replacen("/* title */", title, 1)
-        .replacen("/* style */", style, 1)
-        .replacen("/* script */", script, 1)
-        .replacen(">\"data\"<", &data, 1)
+    page.replacen("/* style */", style, 1).replacen("/* script */", script, 1).replacen(
+        ">\"data\"<",
+        &data,
+        1,
+    )
 }
